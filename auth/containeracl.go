@@ -1,0 +1,96 @@
+package auth
+
+import (
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/objstore/objstore/internal/pytext"
+)
+
+// CleanContainerACL checks an X-Container-Read or X-Container-Write value and
+// returns it in the form that Swift stores and shows. Errors are in Swift's words.
+func CleanContainerACL(action Action, acl string) (string, error) {
+	var entries []string
+	for entry := range strings.SplitSeq(acl, ",") {
+		entry, err := cleanEntry(action, strings.TrimSpace(entry))
+		if err != nil {
+			return "", err
+		}
+		if entry != "" {
+			entries = append(entries, entry)
+		}
+	}
+	return strings.Join(entries, ","), nil
+}
+
+func cleanEntry(action Action, entry string) (string, error) {
+	designator, host, found := strings.Cut(entry, ":")
+	if !found || !strings.HasPrefix(designator, ".") {
+		return entry, nil
+	}
+	switch designator = strings.TrimSpace(designator); {
+	case !slices.Contains([]string{".r", ".ref", ".referer", ".referrer"}, designator):
+		return "", aclErrorf("Unknown designator %s in ACL: %s", pytext.Repr(designator), pytext.Repr(entry))
+	case action != Read:
+		return "", aclErrorf("Referrers not allowed in write ACL: %s", pytext.Repr(entry))
+	}
+	host, negated := strings.CutPrefix(strings.TrimSpace(host), "-")
+	if host = strings.TrimSpace(host); host != "*" {
+		host = strings.TrimSpace(strings.TrimPrefix(host, "*"))
+	}
+	switch {
+	case host == "" || host == ".":
+		return "", aclErrorf("No host/domain value after referrer designation in ACL: %s", pytext.Repr(entry))
+	case negated:
+		return ".r:-" + host, nil
+	}
+	return ".r:" + host, nil
+}
+
+// aclError is a sentence of Swift's, which clients show as it is.
+type aclError string
+
+func aclErrorf(format string, args ...any) error { return aclError(fmt.Sprintf(format, args...)) }
+
+func (e aclError) Error() string { return string(e) }
+
+// containerACLAllows applies a cleaned ACL. Of the referrer rules that match,
+// the last one decides, and it opens listings only beside ".rlistings".
+func containerACLAllows(a Access, groups []string, referrer string) bool {
+	if a.ContainerACL == "" {
+		return false
+	}
+	host := referrerHost(referrer)
+	var byReferrer, listings bool
+	for entry := range strings.SplitSeq(a.ContainerACL, ",") {
+		rule, isReferrer := strings.CutPrefix(entry, ".r:")
+		if !isReferrer {
+			group := pytext.Unquote(entry)
+			if slices.Contains(groups, group) {
+				return true
+			}
+			listings = listings || group == ".rlistings"
+			continue
+		}
+		pattern, negated := strings.CutPrefix(rule, "-")
+		if rule == "*" || pattern == host || strings.HasPrefix(pattern, ".") && strings.HasSuffix(host, pattern) {
+			byReferrer = !negated
+		}
+	}
+	return byReferrer && (a.Object != "" || listings)
+}
+
+func referrerHost(referrer string) string {
+	// Only the authority is parsed, so that a malformed path cannot hide a banned host.
+	if scheme, rest, ok := strings.Cut(referrer, "//"); ok {
+		if end := strings.IndexAny(rest, "/?#"); end >= 0 {
+			rest = rest[:end]
+		}
+		if u, err := url.Parse(scheme + "//" + rest); err == nil && u.Hostname() != "" {
+			return strings.ToLower(u.Hostname())
+		}
+	}
+	return "unknown"
+}

@@ -1,0 +1,139 @@
+package formpost
+
+import (
+	"crypto"
+	"errors"
+	"fmt"
+	"html"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// Config sets up a [Filter]. The zero value gives Swift's defaults.
+type Config struct {
+	// Digests are the digests that forms may use. Empty means SHA-1, SHA-256 and SHA-512.
+	Digests []crypto.Hash
+	// Now is the clock. Nil means time.Now.
+	Now func() time.Time
+	// OnRefusal, if set, is told why a form was turned away, before the answer is
+	// written. For a bad or expired signature the error is an *auth.Refusal.
+	OnRefusal func(*http.Request, error)
+}
+
+// Filter verifies forms. It is safe for concurrent use.
+type Filter struct {
+	keys auth.KeySource
+	cfg  Config
+}
+
+// NewFilter returns a filter that checks signatures against keys.
+func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
+	var err error
+	if cfg.Digests, err = signature.Allowed(cfg.Digests); err != nil {
+		return nil, err
+	}
+	if cfg.Now == nil {
+		cfg.Now = time.Now
+	}
+	return &Filter{keys: keys, cfg: cfg}, nil
+}
+
+// Wrap returns a handler that takes every multipart/form-data POST, and passes
+// all other requests to next untouched.
+//
+// Each file reaches next as a PUT of unknown length. If the file is too large or
+// cut off, reading its body fails, and next must then store nothing.
+func (f *Filter) Wrap(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		boundary, ok := formBoundary(r)
+		if !ok {
+			next.ServeHTTP(w, r)
+			return
+		}
+		u := upload{filter: f, next: next, request: r}
+		err := u.run(boundary)
+		if err != nil && f.cfg.OnRefusal != nil {
+			f.cfg.OnRefusal(r, err)
+		}
+		u.answer(w, err)
+	})
+}
+
+func formBoundary(r *http.Request) (string, bool) {
+	if r.Method != http.MethodPost {
+		return "", false
+	}
+	contentType := r.Header.Get("Content-Type")
+	boundary, ok := attribute(contentType, "boundary")
+	return boundary, ok && mainValue(contentType) == "multipart/form-data"
+}
+
+// formError is a fault that Swift answers at once, with 400.
+type formError string
+
+func (e formError) Error() string { return string(e) }
+
+// countError is a wrong number of files, which Swift reports through the redirect.
+type countError string
+
+func (e countError) Error() string { return string(e) }
+
+func (u *upload) answer(w http.ResponseWriter, err error) {
+	var (
+		refusal *auth.Refusal
+		invalid formError
+		count   countError
+	)
+	switch {
+	case err == nil:
+		u.conclude(w, u.last.Status, "")
+	case errors.As(err, &count):
+		u.conclude(w, http.StatusBadRequest, string(count))
+	case errors.As(err, &invalid):
+		wire.Text(http.StatusBadRequest, "FormPost: "+string(invalid)).Send(w)
+	case errors.As(err, &refusal):
+		message := "FormPost: Invalid Signature"
+		if refusal.Cause == auth.Expired {
+			message = "FormPost: Form Expired"
+		}
+		target, _ := wire.ParseTarget(u.request.URL.Path)
+		w.Header().Set("Www-Authenticate", wire.Challenge(target.Account))
+		wire.Message(http.StatusUnauthorized, message).Send(w)
+	default:
+		wire.Page(http.StatusServiceUnavailable).Send(w)
+	}
+}
+
+// conclude tells the browser how the upload went, by redirect if the form asks for one.
+func (u *upload) conclude(w http.ResponseWriter, status int, message string) {
+	for name, values := range u.last.Header() {
+		if strings.HasPrefix(name, "Access-Control-") {
+			w.Header()[name] = values
+		}
+	}
+	if u.redirect != "" {
+		separator := "?"
+		if strings.Contains(u.redirect, "?") {
+			separator = "&"
+		}
+		location := fmt.Sprintf("%s%sstatus=%d&message=%s", u.redirect, separator, status, pytext.Quote(message))
+		w.Header().Set("Location", location)
+		body := `<html><body><p><a href="` + html.EscapeString(location) + `">Click to continue...</a></p></body></html>`
+		(&wire.Error{Status: http.StatusSeeOther, ContentType: wire.HTML, Body: body}).Send(w)
+		return
+	}
+	body := wire.StatusLine(status)
+	switch {
+	case message != "":
+		body += "\r\nFormPost: " + pytext.Title(message)
+	case !wire.Success(status) && u.last.Body.Len() > 0:
+		body = u.last.Body.String()
+	}
+	wire.Text(status, body).Send(w)
+}

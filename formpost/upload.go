@@ -1,0 +1,163 @@
+package formpost
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"mime/multipart"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+const (
+	errBoundary     formError  = "invalid starting boundary"
+	errCutOff       formError  = "form is cut off or malformed"
+	errFileTooLarge formError  = "max_file_size exceeded"
+	errTooManyFiles countError = "max file count exceeded"
+	errNoFiles      countError = "no files to process"
+)
+
+// upload is one form being read.
+type upload struct {
+	filter  *Filter
+	next    http.Handler
+	request *http.Request
+
+	fields   fields
+	files    int64
+	redirect string        // as it stood at the last file: later fields are not signed
+	last     wire.Recorder // the answer to the last file
+}
+
+// run stores the form's files in order, and stops at the first that fails.
+func (u *upload) run(boundary string) error {
+	parts := multipart.NewReader(u.request.Body, boundary)
+	for first := true; ; first = false {
+		part, err := parts.NextRawPart() // NextPart would decode quoted-printable.
+		switch {
+		case err != nil && first:
+			return errBoundary
+		case err == io.EOF && u.files == 0: //nolint:errorlint // A wrapped EOF is a form cut short.
+			u.redirect = u.fields.redirect.value
+			return errNoFiles
+		case err == io.EOF: //nolint:errorlint // As above.
+			return nil
+		case err != nil:
+			return errCutOff
+		}
+		disposition := part.Header.Get("Content-Disposition")
+		// A file input that was left empty has no file name.
+		if filename, _ := attribute(disposition, "filename"); filename != "" && mainValue(disposition) == "form-data" {
+			if err := u.store(filename, part); err != nil || !wire.Success(u.last.Status) {
+				return err
+			}
+			continue
+		}
+		name, _ := attribute(disposition, "name")
+		if err := u.fields.read(name, part); err != nil {
+			return errCutOff
+		}
+	}
+}
+
+func (u *upload) store(filename string, part *multipart.Part) error {
+	maxCount, ok := number(u.fields.maxFileCount)
+	if !ok {
+		return formError("max_file_count not an integer")
+	}
+	if u.files++; u.files > maxCount {
+		if u.files == 1 {
+			u.redirect = u.fields.redirect.value
+		}
+		return errTooManyFiles
+	}
+	maxSize, ok := number(u.fields.maxFileSize)
+	if !ok {
+		return formError("max_file_size not an integer")
+	}
+	header, err := u.header(part)
+	if err != nil {
+		return err
+	}
+	grant, err := u.filter.verify(u.request, &u.fields)
+	if err != nil {
+		return err
+	}
+	u.redirect = u.fields.redirect.value
+
+	path := u.request.URL.Path
+	if target, _ := wire.ParseTarget(path); target.Object == "" && !strings.HasSuffix(path, "/") {
+		path += "/"
+	}
+	file := &cappedFile{part: part, room: maxSize}
+	put := u.request.WithContext(auth.NewContext(u.request.Context(), grant))
+	put.Method, put.URL, put.RequestURI = http.MethodPut, &url.URL{Path: path + filename}, pytext.Quote(path+filename)
+	put.Header, put.Body, put.ContentLength, put.TransferEncoding = header, io.NopCloser(file), -1, []string{"chunked"}
+	u.last = wire.Recorder{}
+	u.next.ServeHTTP(&u.last, put)
+	u.last.WriteHeader(http.StatusOK) // as net/http does for a handler that wrote nothing
+	return file.err
+}
+
+func number(f field) (int64, bool) { return pytext.Int(cmp.Or(f.value, "0")) }
+
+// header returns the header of one file's PUT. A form field beats the file's own header.
+func (u *upload) header(part *multipart.Part) (http.Header, error) {
+	h := http.Header{}
+	if origin := u.request.Header.Get("Origin"); origin != "" {
+		h.Set("Origin", origin)
+	}
+	for _, expiry := range []struct {
+		field   field
+		header  string
+		invalid formError
+	}{
+		{u.fields.deleteAt, "X-Delete-At", "x_delete_at not an integer: Unix timestamp required."},
+		{u.fields.deleteAfter, "X-Delete-After", "x_delete_after not an integer: Number of seconds required."},
+	} {
+		if n, ok := pytext.Int(expiry.field.value); ok {
+			h.Set(expiry.header, strconv.FormatInt(n, 10))
+		} else if expiry.field.given {
+			return nil, expiry.invalid
+		}
+	}
+	choose := func(f field, name string) (string, bool) {
+		if f.given {
+			return f.value, true
+		}
+		return part.Header.Get(name), len(part.Header[name]) > 0
+	}
+	if value, ok := choose(u.fields.contentType, "Content-Type"); ok {
+		h.Set("Content-Type", cmp.Or(value, "application/octet-stream"))
+	}
+	if value, ok := choose(u.fields.contentEncoding, "Content-Encoding"); ok {
+		h.Set("Content-Encoding", value)
+	}
+	return h, nil
+}
+
+// cappedFile reads one file, and fails if it passes the form's limit or is cut off.
+type cappedFile struct {
+	part io.Reader
+	room int64
+	err  error
+}
+
+func (f *cappedFile) Read(p []byte) (int, error) {
+	n, err := f.part.Read(p)
+	switch f.room -= int64(n); {
+	case f.room < 0:
+		f.err = errFileTooLarge
+	case err != nil && !errors.Is(err, io.EOF):
+		f.err = errCutOff
+	default:
+		return n, err
+	}
+	return 0, f.err
+}

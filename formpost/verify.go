@@ -1,0 +1,68 @@
+package formpost
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// verify checks the signature over the fields read so far.
+func (f *Filter) verify(r *http.Request, form *fields) (auth.Grant, error) {
+	target, _ := wire.ParseTarget(r.URL.Path)
+	if !target.KnownVersion() || target.Container == "" {
+		return auth.Grant{}, auth.Refuse(auth.Malformed, "a form must be posted to /v1/ACCOUNT/CONTAINER, with or without a /PREFIX")
+	}
+	keys, err := f.keys.Keys(r.Context(), target.Account, target.Container)
+	if err != nil {
+		return auth.Grant{}, err
+	}
+	if err := signature.CheckKeys(keys, target.Account, target.Container); err != nil {
+		return auth.Grant{}, err
+	}
+	expires, ok := number(form.expires)
+	switch {
+	case !ok:
+		return auth.Grant{}, formError("expired not an integer")
+	case !form.expires.given:
+		return auth.Grant{}, auth.Refuse(auth.Expired, `no "expires" field came before the file; fields after a file are ignored`)
+	}
+	if err := signature.CheckExpiry("form", expires, f.cfg.Now()); err != nil {
+		return auth.Grant{}, err
+	}
+	sig, err := signature.Parse(form.signature.value, f.cfg.Digests)
+	if err != nil {
+		return auth.Grant{}, err
+	}
+	c := claim{r.URL.Path, form.redirect.value, cmp.Or(form.maxFileSize.value, "0"), form.maxFileCount.value, form.expires.value}
+	if all := slices.Concat(keys.Account, keys.Container); !sig.Signs(c.text(), all) {
+		return auth.Grant{}, sig.Mismatch(c.text(), all, c.slips(r, expires))
+	}
+	return auth.ForContainer(target.Account, target.Container), nil
+}
+
+// slips returns what a signer who meant c may have signed instead.
+func (c claim) slips(r *http.Request, expires int64) []signature.Slip {
+	with := func(edit func(*claim)) string {
+		wrong := c
+		edit(&wrong)
+		return wrong.text()
+	}
+	return slices.Concat(
+		signature.PathSlips(r, c.path, func(path string) string { return with(func(c *claim) { c.path = path }) }),
+		signature.ExpirySlips(expires, func(at int64) string {
+			return with(func(c *claim) { c.expires = strconv.FormatInt(at, 10) })
+		}),
+		[]signature.Slip{
+			{Text: with(func(c *claim) { c.redirect = "" }), Mistake: "the form has a redirect that was not signed"},
+			{
+				Text:    with(func(c *claim) { c.maxFileSize, c.maxFileCount = c.maxFileCount, c.maxFileSize }),
+				Mistake: "max_file_size and max_file_count were signed in the wrong order",
+			},
+		},
+	)
+}

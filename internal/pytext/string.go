@@ -1,0 +1,69 @@
+package pytext
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// Title upper-cases each ASCII letter that follows a non-letter and lower-cases
+// the others. Unlike Go's canonical header form, it turns "a1b" into "A1B".
+func Title(s string) string {
+	out := []byte(s)
+	inWord := false
+	for i, c := range out {
+		switch {
+		case !isLetter(c):
+		case inWord:
+			out[i] = c | 0x20
+		default:
+			out[i] = c &^ 0x20
+		}
+		inWord = isLetter(c)
+	}
+	return string(out)
+}
+
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
+
+// Repr quotes s as repr() does.
+func Repr(s string) string {
+	quoted := strconv.Quote(s)
+	if strings.Contains(s, "'") && !strings.Contains(s, `"`) {
+		return quoted
+	}
+	return "'" + strings.NewReplacer(`\\`, `\\`, `\"`, `"`, `'`, `\'`).Replace(quoted[1:len(quoted)-1]) + "'"
+}
+
+// JSON returns s as a JSON string in the spelling of json.dumps.
+func JSON(s string) string { return string(AppendJSON(nil, s)) }
+
+// AppendJSON appends s as a JSON string in the spelling of json.dumps: ASCII only.
+func AppendJSON(dst []byte, s string) []byte {
+	dst = append(dst, '"')
+	plain := 0 // where the run of bytes that need no escape began
+	for i := 0; i < len(s); {
+		if c := s[i]; ' ' <= c && c <= '~' && c != '"' && c != '\\' {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		dst = appendEscape(append(dst, s[plain:i]...), r)
+		i += size
+		plain = i
+	}
+	return append(append(dst, s[plain:]...), '"')
+}
+
+func appendEscape(dst []byte, r rune) []byte {
+	const hex = "0123456789abcdef"
+	if i := strings.IndexRune("\"\\\b\f\n\r\t", r); i >= 0 {
+		return append(dst, '\\', `"\bfnrt`[i])
+	}
+	if r > 0xffff {
+		high, low := utf16.EncodeRune(r)
+		return appendEscape(appendEscape(dst, high), low)
+	}
+	return append(dst, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
+}

@@ -1,0 +1,93 @@
+package signature
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/pytext"
+)
+
+// Slip is a mistake that signers often make, and the text that it produces.
+type Slip struct{ Text, Mistake string }
+
+// Mismatch returns the refusal of s, which does not sign text. If s signs the
+// text of one of slips, the refusal names that mistake.
+func (s Signature) Mismatch(text string, keys []string, slips []Slip) *auth.Refusal {
+	slips = append(slips,
+		Slip{text + "\n", "the signed text ends in a newline, as echo adds one"},
+		Slip{strings.ReplaceAll(text, "\n", `\n`), `the signed text has a backslash and "n" in place of each newline`},
+		Slip{strings.ReplaceAll(text, "\n", "\r\n"), "the signed text has CRLF in place of each newline"},
+	)
+	refusal := &auth.Refusal{Cause: auth.Mismatch, SignedText: text}
+	for _, slip := range slips {
+		if slip.Text != text && s.Signs(slip.Text, keys) {
+			refusal.Detail = "signature mismatch: " + slip.Mistake
+			return refusal
+		}
+	}
+	refusal.Detail = "signature mismatch: it was made with another key, or over other text"
+	return refusal
+}
+
+// PathSlips returns the usual wrong spellings of path, the decoded path that r
+// should have signed. The function text builds the whole signed text from one.
+func PathSlips(r *http.Request, path string, text func(path string) string) []Slip {
+	const encoded, withHost = "the path was signed URL-encoded, but must be signed decoded", "the host was included in the signed path, which must start at the first slash"
+	slips := []Slip{
+		{pytext.Quote(path), encoded},
+		{pytext.QuoteExcept(path, "/!$&'()*+,;=:@"), encoded},
+		{strings.ReplaceAll(pytext.QuoteExcept(path, "/ "), " ", "+"), encoded},
+		{path + "/", "the signed path has a trailing slash that the request's path lacks"},
+		{strings.TrimSuffix(path, "/"), "the request's path has a trailing slash that the signed path lacks"},
+		{strings.TrimPrefix(path, "/"), "the signed path lacks its leading slash"},
+		{strings.TrimPrefix(path, "/v1"), `the signed path lacks its leading "/v1"`},
+	}
+	if path == r.URL.Path {
+		slips = append(slips, Slip{r.URL.EscapedPath(), encoded})
+	}
+	for _, scheme := range []string{"http://", "https://", ""} {
+		slips = append(slips,
+			Slip{scheme + r.Host + path, withHost},
+			Slip{scheme + r.Host + pytext.Quote(path), withHost + ", and " + encoded})
+	}
+	for i := range slips {
+		slips[i].Text = text(slips[i].Text)
+	}
+	return slips
+}
+
+// InMilliseconds reports whether a Unix time is so far ahead that it must count milliseconds.
+func InMilliseconds(unix int64) bool { return unix > 1e11 }
+
+// ExpirySlips returns the texts in which the signed expiry and the sent one
+// differ in their unit. The function text builds the signed text from an expiry.
+func ExpirySlips(expires int64, text func(expires int64) string) []Slip {
+	if InMilliseconds(expires) {
+		return []Slip{{text(expires / 1000), "the expiry was sent in milliseconds but signed in seconds; both must be in seconds"}}
+	}
+	return []Slip{{text(expires * 1000), "the expiry was signed in milliseconds but sent in seconds; both must be in seconds"}}
+}
+
+// CheckExpiry returns an *auth.Refusal if the Unix time expires is before now.
+// What is "link" or "form".
+func CheckExpiry(what string, expires int64, now time.Time) error {
+	const aYear = 365 * 24 * 60 * 60
+	switch {
+	case expires > now.Unix() || expires == now.Unix() && now.Nanosecond() == 0:
+		return nil
+	case expires < aYear:
+		return auth.Refuse(auth.Expired, "the %s expired long ago: its expiry is %d, but must be a Unix time, not a number of seconds from now", what, expires)
+	}
+	at := time.Unix(expires, 0).UTC()
+	return auth.Refuse(auth.Expired, "the %s expired %s ago, at %s", what, now.Sub(at).Round(time.Second), at.Format(time.RFC3339))
+}
+
+// CheckKeys returns an *auth.Refusal if there is no key to verify with.
+func CheckKeys(keys auth.Keys, account, container string) error {
+	if len(keys.Account)+len(keys.Container) == 0 {
+		return auth.Refuse(auth.NoKey, "no key is set: give account %q an X-Account-Meta-Temp-URL-Key, or container %q an X-Container-Meta-Temp-URL-Key", account, container)
+	}
+	return nil
+}

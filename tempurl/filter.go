@@ -1,0 +1,187 @@
+package tempurl
+
+import (
+	"context"
+	"crypto"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// Options are the settings of Swift's tempurl filter. A nil list means Swift's
+// default; an empty one means none.
+//
+// A header name may end in "*" to match a prefix, and case is ignored. A header
+// is removed if a Remove list matches it and the Allow list beside it does not.
+type Options struct {
+	Methods               []string `json:"methods"`
+	IncomingRemoveHeaders []string `json:"incoming_remove_headers"`
+	IncomingAllowHeaders  []string `json:"incoming_allow_headers"`
+	OutgoingRemoveHeaders []string `json:"outgoing_remove_headers"`
+	OutgoingAllowHeaders  []string `json:"outgoing_allow_headers"`
+}
+
+// Config sets up a [Filter]. The zero value gives Swift's defaults.
+type Config struct {
+	Options
+	// Digests are the digests that links may use. Empty means SHA-1, SHA-256 and SHA-512.
+	Digests []crypto.Hash
+	// Now is the clock. Nil means time.Now.
+	Now func() time.Time
+	// OnRefusal, if set, is told why a link was not served, before the answer is
+	// written. The error is an *auth.Refusal unless the key source failed.
+	OnRefusal func(*http.Request, error)
+}
+
+// Filter verifies links. It is safe for concurrent use.
+type Filter struct {
+	keys auth.KeySource
+	cfg  Config
+}
+
+// NewFilter returns a filter that checks signatures against keys.
+func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
+	var err error
+	if cfg.Digests, err = signature.Allowed(cfg.Digests); err != nil {
+		return nil, err
+	}
+	if cfg.Now == nil {
+		cfg.Now = time.Now
+	}
+	cfg.Options = Options{
+		Methods:               normalize(cfg.Methods, strings.ToUpper, defaultMethods()...),
+		IncomingRemoveHeaders: normalize(cfg.IncomingRemoveHeaders, headerPattern, "x-timestamp", "x-open-expired"),
+		IncomingAllowHeaders:  normalize(cfg.IncomingAllowHeaders, headerPattern),
+		OutgoingRemoveHeaders: normalize(cfg.OutgoingRemoveHeaders, headerPattern, "x-object-meta-*"),
+		OutgoingAllowHeaders:  normalize(cfg.OutgoingAllowHeaders, headerPattern, "x-object-meta-public-*"),
+	}
+	for _, method := range cfg.Methods {
+		if !slices.Contains(defaultMethods(), method) {
+			return nil, fmt.Errorf("links cannot allow method %q: choose from %s", method, strings.Join(defaultMethods(), ", "))
+		}
+	}
+	return &Filter{keys: keys, cfg: cfg}, nil
+}
+
+func defaultMethods() []string {
+	return []string{http.MethodGet, http.MethodHead, http.MethodPut, http.MethodPost, http.MethodDelete}
+}
+
+func normalize(list []string, clean func(string) string, defaults ...string) []string {
+	if list == nil {
+		list = defaults
+	}
+	cleaned := make([]string, len(list))
+	for i, item := range list {
+		cleaned[i] = clean(strings.TrimSpace(item))
+	}
+	return cleaned
+}
+
+// Options returns the options in force, with defaults filled in. The lists must not be changed.
+func (f *Filter) Options() Options { return f.cfg.Options }
+
+// Wrap returns a handler that passes requests without a link to next untouched,
+// answers a bad link with 401, and passes a good one on with its grant.
+//
+// A link allows its method and no more, so next sees neither the request's other
+// query parameters nor headers that would make a write read another object.
+func (f *Filter) Wrap(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		p := readParams(wire.Query(r.URL.RawQuery))
+		if r.Method == http.MethodOptions || !p.hasSignature && !p.hasExpires {
+			next.ServeHTTP(w, r)
+			return
+		}
+		u, err := f.verify(r, p)
+		if err != nil {
+			f.refuse(w, r, err)
+			return
+		}
+		if name := pointerHeader(r); name != "" {
+			f.report(r, auth.Refuse(auth.Forbidden, "a link cannot write with the header %s, which would let it read other objects", name))
+			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
+			return
+		}
+		next.ServeHTTP(wire.Intercept(w, func(status int) bool { return f.finish(w, r, u, status) }), f.narrow(r, u))
+	})
+}
+
+// narrow returns the request that the handler sees.
+func (f *Filter) narrow(r *http.Request, u *use) *http.Request {
+	r = r.WithContext(context.WithValue(auth.NewContext(r.Context(), u.grant), useKey{}, u))
+	url := *r.URL
+	url.RawQuery = ""
+	r.URL = &url
+	r.Header = r.Header.Clone()
+	removeHeaders(r.Header, f.cfg.IncomingRemoveHeaders, f.cfg.IncomingAllowHeaders)
+	return r
+}
+
+// finish edits the response's header, and reports whether it sent another response instead.
+func (f *Filter) finish(w http.ResponseWriter, r *http.Request, u *use, status int) (replaced bool) {
+	h := w.Header()
+	removeHeaders(h, f.cfg.OutgoingRemoveHeaders, f.cfg.OutgoingAllowHeaders)
+	if !isRead(r) || !wire.Success(status) {
+		return false
+	}
+	if u.target.Object == "" && !u.listing {
+		keepOnlyIDs(h)
+		f.refuse(w, r, auth.Refuse(auth.Malformed, "a link to a container works only for the listing page of a static web site"))
+		return true
+	}
+	h.Set("Content-Disposition", u.disposition(h.Get("Content-Disposition")))
+	h.Set("Expires", u.expiry.UTC().Format(http.TimeFormat))
+	return false
+}
+
+func (f *Filter) refuse(w http.ResponseWriter, r *http.Request, err error) {
+	f.report(r, err)
+	if refusal := new(auth.Refusal); !errors.As(err, &refusal) {
+		wire.Page(http.StatusServiceUnavailable).Send(w)
+		return
+	}
+	target, _ := wire.ParseTarget(r.URL.Path)
+	w.Header().Set("Www-Authenticate", wire.Challenge(target.Account))
+	wire.Message(http.StatusUnauthorized, "401 Unauthorized: Temp URL invalid\n").Send(w)
+}
+
+func (f *Filter) report(r *http.Request, err error) {
+	if f.cfg.OnRefusal != nil {
+		f.cfg.OnRefusal(r, err)
+	}
+}
+
+type useKey struct{}
+
+// AllowListing tells the filter that the response to the request behind ctx is
+// a page listing objects. The filter then shows it inline, and lets it through
+// at a container's root, where it refuses all else.
+//
+// If the request came by a prefix link, AllowListing returns that prefix, and
+// the query that makes the page's own links work.
+func AllowListing(ctx context.Context) (prefix, query string) {
+	u, ok := ctx.Value(useKey{}).(*use)
+	if !ok {
+		return "", ""
+	}
+	u.listing = true
+	if !u.hasPrefix {
+		return "", ""
+	}
+	q := wire.Query("").With(paramPrefix, u.prefix).With(paramExpires, u.expires).With(paramSignature, u.signature)
+	if u.ipRange != "" {
+		q = q.With(paramIPRange, u.ipRange)
+	}
+	if u.inline {
+		q += "&" + paramInline
+	}
+	return u.prefix, string(q)
+}
