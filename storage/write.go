@@ -29,7 +29,7 @@ type chunk = [chunkSize]byte
 
 var chunks = sync.Pool{New: func() any { return new(chunk) }}
 
-func newChunk() []byte    { return chunks.Get().(*chunk)[:] }
+func newChunk() []byte   { return chunks.Get().(*chunk)[:] }
 func freeChunk(c []byte) { chunks.Put((*chunk)(c[:chunkSize])) }
 
 // Write streams r into a new blob, and syncs the blob and its folder. The blob

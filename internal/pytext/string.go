@@ -1,6 +1,8 @@
 package pytext
 
 import (
+	"bytes"
+	"encoding/binary"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -66,4 +68,23 @@ func appendEscape(dst []byte, r rune) []byte {
 		return appendEscape(appendEscape(dst, high), low)
 	}
 	return append(dst, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
+}
+
+// JSONSource returns a JSON document as UTF-8 without a byte-order mark. Like
+// json.loads, it takes the UTF-8 and UTF-16 that editors on Windows save.
+func JSONSource(document []byte) []byte {
+	var order binary.ByteOrder
+	switch {
+	case bytes.HasPrefix(document, []byte("\xff\xfe")):
+		order = binary.LittleEndian
+	case bytes.HasPrefix(document, []byte("\xfe\xff")):
+		order = binary.BigEndian
+	default:
+		return bytes.TrimPrefix(document, []byte("\xef\xbb\xbf"))
+	}
+	units := make([]uint16, len(document)/2-1)
+	for i := range units {
+		units[i] = order.Uint16(document[2*i+2:])
+	}
+	return []byte(string(utf16.Decode(units)))
 }

@@ -1,0 +1,152 @@
+package store
+
+import (
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/metadata"
+)
+
+// reclaimAge is how long Swift keeps a deleted account's name from being used again.
+const reclaimAge = 7 * 24 * time.Hour
+
+// AccountChange is an update of an account. A nil field is left as it is.
+type AccountChange struct {
+	// Meta and Quotas are merged in. An empty value removes its name.
+	Meta, Quotas metadata.Pairs
+	ACL          *string
+	QuoteETags   *metadata.Switch
+}
+
+func assign[T any](field, value *T) {
+	if value != nil {
+		*field = *value
+	}
+}
+
+// openAccount returns the account as it is, or as its first use would make it.
+func (t *txn) openAccount(at *place) (a metadata.Account, isNew bool, err error) {
+	a = at.account
+	if err := checkNameLength("Account", a.Name, MaxAccountName); err != nil {
+		return a, false, err
+	}
+	switch {
+	case at.hasAccount && a.Deleted == 0:
+		return a, false, nil
+	case at.hasAccount && t.now.Sub(a.Deleted.Time()) < reclaimAge:
+		return a, false, ErrAccountDeleted
+	}
+	return metadata.Account{Name: a.Name, Created: metadata.At(t.now)}, true, nil
+}
+
+// Account returns an account and the containers that l selects. One that was
+// never written reads as empty. Only an owner sees its keys and ACL.
+func (h Handle) Account(name string, l Listing) (a metadata.Account, items []Item, err error) {
+	err = h.viewCounts(func(t *txn) error {
+		at, err := t.authorize(Path{Account: name}, auth.Read)
+		if err != nil {
+			return err
+		}
+		if a, _, err = t.openAccount(at); err != nil {
+			return err
+		}
+		if !at.owner {
+			a.Meta, a.ACL = withoutKeys(a.Meta), ""
+		}
+		items = collect(t.Containers(name, l.Query), l.Limit, containerItem)
+		return nil
+	})
+	return a, items, err
+}
+
+// PutAccount creates or updates an account, which takes a reseller.
+func (h Handle) PutAccount(name string, change AccountChange) (created bool, err error) {
+	return h.writeAccount(name, auth.Manage, change)
+}
+
+// UpdateAccount updates an account, and creates it on first use.
+func (h Handle) UpdateAccount(name string, change AccountChange) error {
+	_, err := h.writeAccount(name, auth.Write, change)
+	return err
+}
+
+func (h Handle) writeAccount(name string, action auth.Action, change AccountChange) (created bool, err error) {
+	err = h.update(func(t *txn) error {
+		if err := t.checkAccountQuotas(change.Quotas); err != nil {
+			return err
+		}
+		at, err := t.authorize(Path{Account: name}, action)
+		if err != nil {
+			return err
+		}
+		var a metadata.Account
+		if a, created, err = t.openAccount(at); err != nil {
+			return err
+		}
+		if a.Meta, err = mergeMeta("account", a.Meta, change.Meta); err != nil {
+			return err
+		}
+		a.Quotas = merge(a.Quotas, change.Quotas)
+		assign(&a.ACL, change.ACL)
+		assign(&a.QuoteETags, change.QuoteETags)
+		t.PutAccount(a)
+		return nil
+	})
+	return created, err
+}
+
+// DeleteAccount deletes an account and all that it holds, which takes a
+// reseller. A large account goes in several transactions, and its record last.
+func (h Handle) DeleteAccount(name string) error {
+	for done := false; !done; {
+		err := h.free(func(t *txn) error {
+			at, err := t.authorize(Path{Account: name}, auth.Manage)
+			if err != nil {
+				return err
+			}
+			if !at.hasAccount || at.account.Deleted != 0 {
+				return ErrNoAccount
+			}
+			if done = t.purge(name); done {
+				t.PutAccount(metadata.Account{Name: name, Deleted: t.stamp()})
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// purge deletes about one batch of an account's contents, and reports whether none were left.
+func (t *txn) purge(account string) (empty bool) {
+	containers := collect(t.Containers(account, metadata.Query{}), deleteBatch, containerItem)
+	room := deleteBatch
+	for _, item := range containers {
+		c, _ := t.Container(account, item.Name)
+		objects := collect(t.Objects(&c, metadata.Query{}, nil), room, objectItem)
+		objects = append(objects, collect(t.Versions(&c, metadata.Query{}, 0, nil), room-len(objects), objectItem)...)
+		for _, o := range objects {
+			t.DeleteObject(&c, o.Slot)
+		}
+		if room -= len(objects); room == 0 {
+			break
+		}
+		t.DeleteContainer(account, item.Name)
+	}
+	return len(containers) == 0
+}
+
+// AccountNames returns the name of every account that has been written and not deleted.
+func (s *Store) AccountNames() (names []string, err error) {
+	err = s.db.View(func(tx *metadata.Tx) error {
+		for _, name := range tx.AccountNames() {
+			if a, _ := tx.Account(name); a.Deleted == 0 {
+				names = append(names, name)
+			}
+		}
+		return nil
+	})
+	return names, err
+}

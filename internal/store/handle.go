@@ -1,0 +1,148 @@
+package store
+
+import (
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/metadata"
+)
+
+// Path names an account, a container or an object. Its trailing parts may be empty.
+type Path struct{ Account, Container, Object string }
+
+// String returns the path as it stands in a URL, but not escaped.
+func (p Path) String() string {
+	s := "/v1/" + p.Account
+	for _, part := range [...]string{p.Container, p.Object} {
+		if part != "" {
+			s += "/" + part
+		}
+	}
+	return s
+}
+
+// Within returns the path of "container/object", or of "container", in p's account.
+// Leading slashes are ignored.
+func (p Path) Within(name string) Path {
+	container, object, _ := strings.Cut(strings.TrimLeft(name, "/"), "/")
+	return Path{p.Account, container, object}
+}
+
+// ValidText reports whether s may be part of a name: UTF-8 without NUL.
+func ValidText(s string) bool { return utf8.ValidString(s) && !strings.Contains(s, "\x00") }
+
+// Handle is the store as one caller may use it.
+type Handle struct {
+	store *Store
+	grant auth.Grant
+}
+
+// As returns a handle that allows what g allows.
+func (s *Store) As(g auth.Grant) Handle { return Handle{s, g} }
+
+// txn is a transaction on behalf of one caller.
+type txn struct {
+	*metadata.Tx
+	store *Store
+	grant auth.Grant
+	now   time.Time
+}
+
+func (h Handle) begin(tx *metadata.Tx) *txn { return &txn{tx, h.store, h.grant, h.store.now()} }
+
+func (h Handle) view(fn func(*txn) error) error {
+	return h.store.db.View(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
+}
+
+// viewCounts is view for a caller that will look at counters, which must not
+// include objects that have expired.
+func (h Handle) viewCounts(fn func(*txn) error) error {
+	h.store.Expire()
+	return h.view(fn)
+}
+
+// commit runs fn in a writable transaction, and returns the blobs that it freed.
+func (h Handle) commit(fn func(*txn) error) ([]uuid.UUID, error) {
+	freed, err := h.store.commit(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
+	return freed, markFull(err)
+}
+
+// update is commit for a change that frees no blob.
+func (h Handle) update(fn func(*txn) error) error {
+	_, err := h.commit(fn)
+	return err
+}
+
+// stamp returns the time of a write. Writes close together get distinct, rising
+// stamps, but a clock that is set back is followed.
+func (t *txn) stamp() metadata.Timestamp {
+	s := t.store
+	now := metadata.At(t.now)
+	if now <= s.lastStamp && s.lastStamp.Time().Sub(t.now) < time.Second {
+		now = s.lastStamp + 1
+	}
+	s.lastStamp = now
+	return now
+}
+
+// place is the account and container around a path, as far as they exist.
+type place struct {
+	account      metadata.Account
+	container    metadata.Container
+	hasAccount   bool
+	hasContainer bool
+	owner        bool // the caller may see and set keys and ACLs
+}
+
+// authorize loads what lies around p, and checks that the caller may do action to p.
+func (t *txn) authorize(p Path, action auth.Action) (*place, error) {
+	return t.authorizeWith(p, action, true)
+}
+
+func (t *txn) authorizeWith(p Path, action auth.Action, containerACLs bool) (*place, error) {
+	if !ValidText(p.Account) || !ValidText(p.Container) || !ValidText(p.Object) {
+		return nil, ErrBadName
+	}
+	at := new(place)
+	at.account, at.hasAccount = t.Account(p.Account)
+	if p.Container != "" {
+		at.container, at.hasContainer = t.Container(p.Account, p.Container)
+	}
+	access := auth.Access{Action: action, Account: p.Account, Container: p.Container, Object: p.Object, AccountACL: at.account.ACL}
+	switch {
+	case !containerACLs:
+	case action == auth.Read:
+		access.ContainerACL = at.container.ReadACL
+	case p.Object != "":
+		access.ContainerACL = at.container.WriteACL
+	}
+	var err error
+	at.owner, err = t.grant.Check(access)
+	return at, err
+}
+
+// enter is authorize for a path whose container must exist.
+func (t *txn) enter(p Path, action auth.Action) (*place, error) {
+	at, err := t.authorize(p, action)
+	if err == nil && !at.hasContainer {
+		err = ErrNoContainer
+	}
+	return at, err
+}
+
+// Authorize returns the error that action on p would meet before its input is
+// looked at: a refusal, or an object's missing container.
+func (h Handle) Authorize(p Path, action auth.Action) error {
+	return h.view(func(t *txn) (err error) {
+		if p.Object == "" {
+			_, err = t.authorize(p, action)
+		} else {
+			_, err = t.enter(p, action)
+		}
+		return err
+	})
+}

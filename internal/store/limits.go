@@ -1,0 +1,90 @@
+package store
+
+import (
+	"strings"
+
+	"github.com/objstore/objstore/metadata"
+)
+
+// Swift's default limits, in bytes or items.
+const (
+	MaxFileSize      = 5<<30 + 2
+	MaxAccountName   = 256
+	MaxContainerName = 256
+	MaxObjectName    = 1024
+	MaxMetaName      = 128
+	MaxMetaValue     = 256
+	MaxMetaCount     = 90
+	MaxMetaSize      = 4096
+	MaxListing       = 10000
+)
+
+func checkNameLength(kind, name string, limit int) error {
+	if len(name) > limit {
+		return invalidf("%s name length of %d longer than %d", kind, len(name), limit)
+	}
+	return nil
+}
+
+// checkMeta applies the limits on the metadata of an "account", "container" or "object".
+func checkMeta(kind string, meta metadata.Pairs) error {
+	size := 0
+	for i, item := range meta {
+		size += len(item.Name) + len(item.Value)
+		switch {
+		case item.Name == "":
+			return InvalidError("Metadata name cannot be empty")
+		case kind != "object" && !(ValidText(item.Name) && ValidText(item.Value)):
+			return InvalidError("Metadata must be valid UTF-8")
+		case len(item.Name) > MaxMetaName:
+			return invalidf("Metadata name too long: x-%s-meta-%s", kind, item.Name)
+		case len(item.Value) > MaxMetaValue:
+			return invalidf("Metadata value longer than %d: x-%s-meta-%s", MaxMetaValue, kind, item.Name)
+		case i >= MaxMetaCount:
+			return invalidf("Too many metadata items; max %d", MaxMetaCount)
+		case size > MaxMetaSize:
+			return invalidf("Total metadata too large; max %d", MaxMetaSize)
+		}
+	}
+	return nil
+}
+
+// merge applies changes to pairs. An empty value removes its name.
+func merge(pairs, changes metadata.Pairs) metadata.Pairs {
+	for _, change := range changes {
+		if change.Value == "" {
+			pairs = pairs.Without(change.Name)
+		} else {
+			pairs = pairs.With(change.Name, change.Value)
+		}
+	}
+	return pairs
+}
+
+// mergeMeta is merge within the limits, which bind the result as well as the changes.
+func mergeMeta(kind string, meta, changes metadata.Pairs) (metadata.Pairs, error) {
+	if err := checkMeta(kind, changes); err != nil {
+		return nil, err
+	}
+	meta = merge(meta, changes)
+	return meta, checkMeta(kind, meta)
+}
+
+func checkContentType(contentType string) error {
+	if !ValidText(contentType) {
+		return InvalidError("Invalid Content-Type")
+	}
+	_, params, _ := strings.Cut(contentType, ";")
+	for param := range strings.SplitSeq(params, ";") {
+		if strings.HasPrefix(strings.TrimSpace(param), "swift_") {
+			return InvalidError("Invalid Content-Type, swift_* is not a valid parameter name.")
+		}
+	}
+	return nil
+}
+
+// bareType returns a content type without its parameters.
+func bareType(contentType string) string {
+	bare, _, _ := strings.Cut(contentType, ";")
+	return bare
+}

@@ -1,0 +1,188 @@
+package store
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/objstore/objstore/internal/byterange"
+	"github.com/objstore/objstore/internal/pytext"
+)
+
+// The limits on a static large object's manifest.
+const (
+	MaxManifestSize     = 8 << 20
+	MaxManifestSegments = 1000 // not counting inline data
+	maxManifestProblems = 1000 // reported at once
+)
+
+// The ways in which a manifest is too large.
+var (
+	ErrManifestSize     = errors.New("the manifest is too long")
+	ErrManifestSegments = errors.New("the manifest has too many segments")
+)
+
+// Manifest is a client's list of the segments of a static large object.
+type Manifest struct{ entries []manifestEntry }
+
+// manifestEntry is inline data, or an object and what the client expects of it.
+type manifestEntry struct {
+	data   []byte
+	path   string
+	etag   *string
+	size   *int64
+	ranges byterange.Request
+}
+
+// ReadManifest reads the manifest for the object self. A malformed one gives an
+// InvalidError that has a line for each bad entry.
+func ReadManifest(self Path, body io.Reader) (Manifest, error) {
+	text, err := io.ReadAll(io.LimitReader(&uploadReader{body: body}, MaxManifestSize+1))
+	if err != nil {
+		return Manifest{}, err
+	}
+	if len(text) > MaxManifestSize {
+		return Manifest{}, ErrManifestSize
+	}
+	if text = pytext.JSONSource(text); !json.Valid(text) || !utf8.Valid(text) {
+		return Manifest{}, InvalidError("Manifest must be valid JSON.\n")
+	}
+	list := json.NewDecoder(bytes.NewReader(text))
+	if open, _ := list.Token(); open != json.Delim('[') {
+		return Manifest{}, InvalidError("Manifest must be a list.\n")
+	}
+	return parseEntries(self, list)
+}
+
+func parseEntries(self Path, list *json.Decoder) (Manifest, error) {
+	var (
+		m        Manifest
+		problems []string
+		objects  int
+	)
+	onlyData := list.More()
+	for i := 0; list.More() && len(problems) < maxManifestProblems; i++ {
+		var fields map[string]json.RawMessage
+		e, problem := manifestEntry{}, "not a JSON object"
+		if list.Decode(&fields) == nil && fields != nil {
+			e, problem = parseEntry(self, fields, !list.More())
+		}
+		onlyData = onlyData && fields["data"] != nil
+		if problem != "" {
+			problems = append(problems, fmt.Sprintf("Index %d: %s\n", i, problem))
+			continue
+		}
+		if e.data == nil {
+			if objects++; objects > MaxManifestSegments {
+				return Manifest{}, ErrManifestSegments
+			}
+		}
+		m.entries = append(m.entries, e)
+	}
+	if onlyData {
+		problems = append(problems, "Inline data segments require at least one object-backed segment.\n")
+	}
+	if problems != nil {
+		return Manifest{}, InvalidError(strings.Join(problems, ""))
+	}
+	return m, nil
+}
+
+const tooSmall = "too small; each segment must be at least 1 byte."
+
+// parseEntry returns an entry, or what is wrong with it in Swift's words.
+func parseEntry(self Path, fields map[string]json.RawMessage, isLast bool) (e manifestEntry, problem string) {
+	allowed := []string{"path", "etag", "size_bytes", "range"}
+	if fields["data"] != nil {
+		allowed = []string{"data"}
+	} else if fields["path"] == nil {
+		return e, "expected keys to include one of 'data' or 'path'"
+	}
+	var extra []string
+	for _, key := range slices.Sorted(maps.Keys(fields)) {
+		if !slices.Contains(allowed, key) {
+			extra = append(extra, pytext.JSON(key))
+		}
+	}
+	switch {
+	case extra != nil:
+		return e, "extraneous keys " + strings.Join(extra, ", ")
+	case fields["data"] != nil:
+		return parseDataEntry(fields["data"])
+	}
+	return parseObjectEntry(self, fields, isLast)
+}
+
+func parseDataEntry(field json.RawMessage) (e manifestEntry, problem string) {
+	text, ok := jsonString(field)
+	var err error
+	if e.data, err = base64.StdEncoding.DecodeString(text); !ok || err != nil || strings.ContainsAny(text, "\r\n") {
+		return e, "data must be valid base64"
+	}
+	if len(e.data) == 0 {
+		return e, tooSmall
+	}
+	return e, ""
+}
+
+func parseObjectEntry(self Path, fields map[string]json.RawMessage, isLast bool) (e manifestEntry, problem string) {
+	var ok bool
+	if e.path, ok = jsonString(fields["path"]); !ok {
+		return e, `"path" must be a string`
+	}
+	if field := fields["etag"]; field != nil && json.Unmarshal(field, &e.etag) != nil {
+		return e, `"etag" must be a string or null (if provided)`
+	}
+	if !strings.Contains(strings.Trim(e.path, "/"), "/") {
+		return e, "path does not refer to an object. Path must be of the form /container/object."
+	}
+	switch e.size, ok = jsonInt(fields["size_bytes"]); {
+	case !ok:
+		return e, "invalid size_bytes"
+	case e.size != nil && *e.size < 1 && !isLast:
+		return e, tooSmall
+	case self.Within(e.path) == self:
+		return e, "manifest must not include itself as a segment"
+	case slices.Contains([]string{"", `""`, "null"}, string(fields["range"])):
+		return e, ""
+	}
+	text, _ := jsonString(fields["range"])
+	switch e.ranges = byterange.Parse("bytes=" + text); {
+	case e.ranges == nil:
+		return e, "invalid range"
+	case len(e.ranges) > 1:
+		return e, "multiple ranges (only one allowed)"
+	case e.size != nil && len(e.ranges.Fit(*e.size)) == 0:
+		return e, "unsatisfiable range"
+	}
+	return e, ""
+}
+
+func jsonString(field json.RawMessage) (s string, ok bool) {
+	ok = bytes.HasPrefix(field, []byte(`"`)) && json.Unmarshal(field, &s) == nil
+	return s, ok
+}
+
+// jsonInt reads an optional number, which clients also send as a string or with a fraction.
+func jsonInt(field json.RawMessage) (*int64, bool) {
+	if field == nil || string(field) == "null" {
+		return nil, true
+	}
+	text, isString := jsonString(field)
+	if !isString {
+		text = string(field)
+	}
+	n, ok := pytext.Int(text)
+	if f, err := strconv.ParseFloat(text, 64); !ok && !isString && err == nil {
+		n, ok = int64(f), true
+	}
+	return &n, ok
+}

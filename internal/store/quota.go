@@ -1,0 +1,85 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/metadata"
+)
+
+// Policy is the name of the one storage policy.
+const Policy = "Policy-0"
+
+// The names of quotas. A container's are in its Meta, and an account's in its
+// Quotas, which may also have each for the policy.
+const (
+	QuotaBytes   = "Quota-Bytes"
+	QuotaCount   = "Quota-Count"
+	PolicySuffix = "-Policy-" + Policy
+)
+
+// The ways in which a quota refuses.
+var (
+	ErrQuota       = errors.New("the upload exceeds a quota")
+	ErrPolicyQuota = errors.New("the upload exceeds a quota of the storage policy")
+	ErrBadQuota    = errors.New("a quota must be a whole number")
+)
+
+// checkQuotas refuses one more object of size bytes if it would pass a quota.
+// Like Swift, it gives no credit for an object that is being replaced.
+func (t *txn) checkQuotas(at *place, size int64) error {
+	check := func(err error, whose string, quotas metadata.Pairs, suffix string, bytes, count int64) error {
+		if limit, ok := quota(quotas, QuotaBytes+suffix); ok && size > limit-bytes {
+			return fmt.Errorf("%w: the %s holds %d of %d bytes, and the upload has %d", err, whose, bytes, limit, size)
+		}
+		if limit, ok := quota(quotas, QuotaCount+suffix); ok && count >= limit {
+			return fmt.Errorf("%w: the %s holds %d of %d objects", err, whose, count, limit)
+		}
+		return nil
+	}
+	c, a := at.container.Usage, at.account.Usage
+	if err := check(ErrQuota, "container", at.container.Meta, "", c.Bytes, c.Objects); err != nil {
+		return err
+	}
+	if len(at.account.Quotas) == 0 || t.grant.IsReseller() {
+		return nil
+	}
+	if err := check(ErrQuota, "account", at.account.Quotas, "", a.Bytes, a.Objects+a.Versions); err != nil {
+		return err
+	}
+	return check(ErrPolicyQuota, "account", at.account.Quotas, PolicySuffix, a.Bytes, a.Objects+a.Versions)
+}
+
+func quota(quotas metadata.Pairs, name string) (limit int64, ok bool) {
+	if value := quotas.Get(name); value != "" {
+		return pytext.Int(value)
+	}
+	return 0, false
+}
+
+func validQuota(value string) bool { return value == "" || pytext.IsDigits(value) }
+
+func checkContainerQuotas(meta metadata.Pairs) error {
+	switch {
+	case !validQuota(meta.Get(QuotaBytes)):
+		return InvalidError("Invalid bytes quota.")
+	case !validQuota(meta.Get(QuotaCount)):
+		return InvalidError("Invalid count quota.")
+	}
+	return nil
+}
+
+// checkAccountQuotas lets only a reseller set or remove an account's quotas.
+func (t *txn) checkAccountQuotas(changes metadata.Pairs) error {
+	for _, change := range changes {
+		if !t.grant.IsReseller() {
+			return auth.Refuse(auth.Forbidden, "only a reseller may change an account's quotas")
+		}
+		if !validQuota(change.Value) {
+			return ErrBadQuota
+		}
+	}
+	return nil
+}

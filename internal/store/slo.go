@@ -1,0 +1,171 @@
+package store
+
+import (
+	"bytes"
+	"crypto/md5"
+	"encoding/base64"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/metadata"
+)
+
+// Failure is one item of many that went wrong.
+type Failure struct {
+	Name string
+	Err  error
+}
+
+// SegmentsError lists the segments of a new manifest that are not as it says.
+// The Err of each is an InvalidError, or the error of opening it.
+type SegmentsError []Failure
+
+func (e SegmentsError) Error() string {
+	return fmt.Sprintf("%d segments are not as the manifest says, the first being %q: %v", len(e), e[0].Name, e[0].Err)
+}
+
+// PutManifest stores a static large object, after checking that the caller can
+// read each segment and that it is as m says. The ETag is that of the whole.
+func (h Handle) PutManifest(p Path, u Upload, m Manifest) (Stored, error) {
+	segments, err := h.describeSegments(p, m)
+	if err != nil {
+		return Stored{}, err
+	}
+	large, err := summarize(segments)
+	if err != nil {
+		return Stored{}, err
+	}
+	etag := large.ETag.String()
+	if u.ETag != "" && u.ETag != etag {
+		return Stored{}, fmt.Errorf("%w: the large object's is %s", ErrChecksum, etag)
+	}
+	body := encodeSegments(segments, appendStoredSegment)
+	u.ETag, u.Size = "", int64(len(body))
+	stored, err := h.put(p, u, bytes.NewReader(body), large)
+	stored.ETag = etag
+	return stored, err
+}
+
+func (h Handle) describeSegments(p Path, m Manifest) ([]segment, error) {
+	type lookup struct {
+		segment segment
+		err     error
+	}
+	seen := map[string]lookup{}
+	segments := make([]segment, len(m.entries))
+	var failures SegmentsError
+	for i, e := range m.entries {
+		if e.data != nil {
+			segments[i].Data = e.data
+			continue
+		}
+		found, ok := seen[e.path]
+		if !ok {
+			found.segment, found.err = h.describeSegment(p.Within(e.path))
+			seen[e.path] = found
+		}
+		problems := []error{found.err}
+		if segments[i] = found.segment; found.err == nil {
+			problems = e.fit(&segments[i], i == len(m.entries)-1)
+		}
+		for _, err := range problems {
+			failures = append(failures, Failure{e.path, err})
+		}
+	}
+	if failures != nil {
+		return nil, failures
+	}
+	return segments, nil
+}
+
+func (h Handle) describeSegment(p Path) (segment, error) {
+	c, _, err := h.Open(p, Reading{})
+	if err != nil {
+		return segment{}, err
+	}
+	defer c.Close()
+	return segment{
+		Name: "/" + p.Container + "/" + p.Object, Bytes: c.Length, Hash: c.ETag, Nested: c.Large != nil,
+		ContentType: bareType(c.ContentType), LastModified: RoundUp(c.Modified).Format("2006-01-02T15:04:05.000000"),
+	}, nil
+}
+
+// RoundUp returns the whole second that Last-Modified shows for t. Swift rounds
+// up, so that an object is never modified since its own Last-Modified.
+func RoundUp(t metadata.Timestamp) time.Time {
+	return t.Time().Add(time.Second - 1).Truncate(time.Second)
+}
+
+// fit gives s the entry's range, and returns the ways in which s is not what the entry says.
+func (e *manifestEntry) fit(s *segment, isLast bool) (problems []error) {
+	if e.ranges != nil {
+		if ranges := e.ranges.Fit(s.Bytes); len(ranges) == 0 {
+			problems = append(problems, InvalidError("Unsatisfiable Range"))
+		} else if r := ranges[0]; r.Length < s.Bytes {
+			s.Range = fmt.Sprintf("%d-%d", r.Start, r.End()-1)
+		}
+	}
+	if s.Bytes == 0 && !isLast {
+		problems = append(problems, InvalidError("Too small; each segment must be at least 1 byte."))
+	}
+	if e.size != nil && *e.size != s.Bytes {
+		problems = append(problems, InvalidError("Size Mismatch"))
+	}
+	if e.etag != nil && *e.etag != s.Hash {
+		problems = append(problems, InvalidError("Etag Mismatch"))
+	}
+	return problems
+}
+
+// summarize returns the size of the whole, and its ETag: the MD5 of the segments' ETags and ranges.
+func summarize(segments []segment) (*metadata.Large, error) {
+	large, sum := new(metadata.Large), md5.New()
+	for i := range segments {
+		s := &segments[i]
+		if large.Size += s.span().Length; large.Size < 0 {
+			return nil, InvalidError("The segments add up to more than 2^63 bytes.\n")
+		}
+		part := s.Hash
+		if s.Data != nil {
+			part = metadata.MD5(md5.Sum(s.Data)).String()
+		} else if s.Range != "" {
+			part += ":" + s.Range + ";"
+		}
+		sum.Write([]byte(part))
+	}
+	sum.Sum(large.ETag[:0])
+	return large, nil
+}
+
+// encodeSegments writes a manifest byte for byte as Swift does, since clients see its MD5.
+func encodeSegments(segments []segment, appendObject func([]byte, *segment) []byte) []byte {
+	b := []byte{'['}
+	for i := range segments {
+		if i > 0 {
+			b = append(b, ", "...)
+		}
+		if s := &segments[i]; s.Data != nil {
+			b = append(base64.StdEncoding.AppendEncode(append(b, `{"data": "`...), s.Data), `"}`...)
+		} else {
+			b = append(appendObject(append(b, '{'), s), '}')
+		}
+	}
+	return append(b, ']')
+}
+
+func appendStoredSegment(b []byte, s *segment) []byte {
+	b = pytext.AppendJSON(append(b, `"name": `...), s.Name)
+	b = strconv.AppendInt(append(b, `, "bytes": `...), s.Bytes, 10)
+	b = pytext.AppendJSON(append(b, `, "hash": `...), s.Hash)
+	b = pytext.AppendJSON(append(b, `, "content_type": `...), s.ContentType)
+	b = pytext.AppendJSON(append(b, `, "last_modified": `...), s.LastModified)
+	if s.Range != "" {
+		b = pytext.AppendJSON(append(b, `, "range": `...), s.Range)
+	}
+	if s.Nested {
+		b = append(b, `, "sub_slo": true`...)
+	}
+	return b
+}

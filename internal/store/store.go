@@ -1,0 +1,152 @@
+// Package store holds the rules of an object store: what may be written, by
+// whom, and what a name means when it is read.
+//
+// Callers reach data through a [Handle], which carries one caller's grant. The
+// grant is checked for every object that a call touches: each symlink hop,
+// segment and copy source. Each feature is a step in a file of its own, and a
+// write runs all of its steps in one transaction.
+//
+// A write streams its bytes to a new blob, makes the blob durable, and only then
+// commits the record that names it. A crash can leave blobs that nothing names,
+// and the sweep removes those.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/objstore/objstore/metadata"
+	"github.com/objstore/objstore/storage"
+)
+
+// The names in a data folder.
+const (
+	metadataFile = "metadata.db"
+	blobsFolder  = "blobs"
+	reserveFile  = "reserve"
+)
+
+// Options tune [Open].
+type Options struct {
+	// NoSync skips every sync, for data that need not outlive the machine's next crash.
+	NoSync bool
+	// Now is the clock. Nil means time.Now.
+	Now func() time.Time
+	// Logger is told of failures in the background. Nil discards them.
+	Logger *slog.Logger
+	// FS replaces the real file system in tests.
+	FS storage.FS
+}
+
+// Store is an open data folder. It is safe for concurrent use.
+type Store struct {
+	db      *metadata.DB
+	blobs   *storage.Blobs
+	reserve reserve
+	now     func() time.Time
+	log     *slog.Logger
+	// commit is db.Update, unless a test has put itself in between.
+	commit func(func(*metadata.Tx) error) ([]uuid.UUID, error)
+	// lastStamp belongs to the goroutine that commits.
+	lastStamp metadata.Timestamp
+
+	stop       context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Open opens the data folder dir, and creates it if need be. It takes the same
+// time however much is stored: tidying goes on in the background.
+func Open(dir string, opts Options) (*Store, error) {
+	s := &Store{now: opts.Now, log: opts.Logger}
+	if s.now == nil {
+		s.now = time.Now
+	}
+	if s.log == nil {
+		s.log = slog.New(slog.DiscardHandler)
+	}
+	fsys := opts.FS
+	if fsys == nil {
+		fsys = storage.Disk{NoSync: opts.NoSync}
+	}
+	s.blobs = storage.New(filepath.Join(dir, blobsFolder), fsys)
+	s.reserve = reserve{path: filepath.Join(dir, reserveFile), fs: fsys}
+
+	var err error
+	if s.db, err = openMetadata(dir, fsys, s.blobs, opts.NoSync); err != nil {
+		return nil, err
+	}
+	s.commit = s.db.Update
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.background.Go(func() { s.sweepLoop(ctx) })
+	s.background.Go(func() { s.tidyLoop(ctx, !opts.NoSync) })
+	return s, nil
+}
+
+func openMetadata(dir string, fsys storage.FS, blobs *storage.Blobs, noSync bool) (*metadata.DB, error) {
+	path := filepath.Join(dir, metadataFile)
+	info, err := os.Stat(path)
+	if err == nil && info.Size() > 0 {
+		return metadata.Open(path, metadata.Options{NoSync: noSync})
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	// With new metadata, the sweep would take every blob for an orphan.
+	for range blobs.All() {
+		return nil, fmt.Errorf("%w: %s has blobs but no %s; restore that file, or use another folder", metadata.ErrFormat, dir, metadataFile)
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	db, err := metadata.Open(path, metadata.Options{NoSync: noSync})
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(fsys.SyncDir(dir), fsys.SyncDir(filepath.Join(dir, ".."))); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+// tidyLoop reclaims expired objects and keeps the reserve in place.
+func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
+	if reserveAtOnce {
+		s.reserve.refill()
+	}
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for {
+		select {
+		case <-tick.C:
+			s.reserve.refill()
+			s.Expire()
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Reset deletes everything stored.
+func (s *Store) Reset(ctx context.Context) error {
+	if err := s.db.Clear(); err != nil {
+		return err
+	}
+	return s.sweep(ctx)
+}
+
+// Close stops the background work and closes the folder. No call may be under way.
+func (s *Store) Close() error {
+	s.stop()
+	s.background.Wait()
+	return s.db.Close()
+}

@@ -1,0 +1,50 @@
+package store
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/objstore/objstore/metadata"
+)
+
+// addVersions turns a page of current objects into a page of all versions. An
+// item whose Version is zero is the null version.
+func (t *txn) addVersions(c *metadata.Container, l Listing, current []Item) []Item {
+	q, marker := l.Query, metadata.Timestamp(l.VersionMarker)
+	if l.VersionMarker == NullVersion {
+		marker = 1 << 62 // The null version comes first, so every kept one follows it.
+	}
+	kept := collect(t.Versions(c, q, marker, t.shown(l)), l.Limit+1, objectItem)
+	kept = slices.DeleteFunc(kept, func(item Item) bool { return item.Subdir && item.Name == q.Marker })
+	for i := range kept {
+		kept[i].Latest = !kept[i].Subdir && t.isLatest(c, &kept[i])
+	}
+	items := slices.DeleteFunc(current, func(item Item) bool { return item.Link != nil && item.Link.Version != 0 })
+	for i := range items {
+		items[i].Latest = true
+	}
+	items = append(items, kept...)
+	slices.SortStableFunc(items, func(a, b Item) int {
+		if l.Reverse {
+			a, b = b, a
+		}
+		return strings.Compare(a.Name, b.Name)
+	})
+	items = slices.CompactFunc(items, func(a, b Item) bool { return a.Subdir && b.Subdir && a.Name == b.Name })
+	return items[:min(len(items), l.Limit)]
+}
+
+// isLatest reports whether a version is the one pointed at or, if its name has
+// no current object, the newest delete marker.
+func (t *txn) isLatest(c *metadata.Container, version *Item) bool {
+	if o, exists := t.live(c, metadata.Slot{Name: version.Name}); exists {
+		return isPointer(&o) && o.Link.Version == version.Version
+	}
+	if version.deleteMarker {
+		markers := func(o *metadata.Object) bool { return o.DeleteMarker }
+		for newest := range t.Versions(c, metadata.Query{Prefix: version.Name + "\x00"}, 0, markers) {
+			return newest.Version == version.Version
+		}
+	}
+	return false
+}
