@@ -35,7 +35,7 @@ type Token struct {
 }
 
 // Service knows the users and issues their tokens, as Swift's tempauth does.
-// Tokens live in memory, one a user. It is safe for concurrent use.
+// Tokens live in memory, at most two a user. It is safe for concurrent use.
 type Service struct {
 	cfg Config
 
@@ -45,10 +45,10 @@ type Service struct {
 	tokens map[[sha256.Size]byte]Token // by hash, so that timing tells nothing about a token
 }
 
-// login is a user and the token last issued to that user.
+// login is a user and the last two tokens issued to that user.
 type login struct {
-	user  User
-	token Token
+	user            User
+	token, previous Token
 }
 
 // NewService returns a service, or an error that names the first invalid or repeated user.
@@ -90,7 +90,9 @@ func (s *Service) Reset() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, u := range s.users[len(s.cfg.Users):] {
-		delete(s.tokens, hash(s.byID[u.ID()].token.Value))
+		l := s.byID[u.ID()]
+		delete(s.tokens, hash(l.token.Value))
+		delete(s.tokens, hash(l.previous.Value))
 		delete(s.byID, u.ID())
 	}
 	s.users = s.users[:len(s.cfg.Users)]
@@ -116,13 +118,35 @@ func (s *Service) Login(id, key string) (Token, error) {
 	if got, want := hash(key), hash(l.user.Key); subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
 		return Token{}, Refuse(BadLogin, "wrong key for user %q", id)
 	}
-	if now := s.cfg.Now(); !now.Before(l.token.Expires) {
-		delete(s.tokens, hash(l.token.Value))
-		l.token = Token{Value: newTokenValue(), User: l.user, Issued: now, Expires: now.Add(s.cfg.TokenLife)}
-		l.token.User.Key = ""
-		s.tokens[hash(l.token.Value)] = l.token
+	if !s.cfg.Now().Before(l.token.Expires) {
+		s.issue(l)
 	}
 	return l.token, nil
+}
+
+// Renew replaces t, if it is its user's newest token, and returns the newest.
+// The one replaced works until it expires or yet another is issued. A token
+// that the service does not know comes back as it is.
+func (s *Service) Renew(t Token) Token {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	known, ok := s.tokens[hash(t.Value)]
+	if !ok {
+		return t
+	}
+	l := s.byID[known.User.ID()]
+	if l.token.Value == t.Value {
+		s.issue(l)
+	}
+	return l.token
+}
+
+func (s *Service) issue(l *login) {
+	delete(s.tokens, hash(l.previous.Value))
+	now := s.cfg.Now()
+	l.previous, l.token = l.token, Token{Value: newTokenValue(), User: l.user, Issued: now, Expires: now.Add(s.cfg.TokenLife)}
+	l.token.User.Key = ""
+	s.tokens[hash(l.token.Value)] = l.token
 }
 
 // Validate returns the live token that has this value, or a *[Refusal].
@@ -132,7 +156,7 @@ func (s *Service) Validate(value string) (Token, error) {
 	t, ok := s.tokens[key]
 	s.mu.RUnlock()
 	if !ok {
-		return Token{}, Refuse(BadToken, "the token is unknown: it was replaced after it expired, or this run of the server did not issue it")
+		return Token{}, Refuse(BadToken, "the token is unknown: it was replaced long ago, or this run of the server did not issue it")
 	}
 	if age := s.cfg.Now().Sub(t.Expires); age >= 0 {
 		return Token{}, Refuse(Expired, "the token of user %q expired %s ago", t.User.ID(), age.Round(time.Second))
