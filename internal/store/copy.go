@@ -30,11 +30,16 @@ func (h Handle) Copy(p Path, u Upload, source *Content, r byterange.Range) (Stor
 		}
 		// The source's file is still open, so its bytes can be read after all.
 	}
+	return h.PutFrom(p, u, func(w io.Writer) error { return source.WriteRange(w, r) })
+}
+
+// PutFrom is Put for bytes that the function write produces. It returns only once write has.
+func (h Handle) PutFrom(p Path, u Upload, write func(io.Writer) error) (Stored, error) {
 	body, pipe := io.Pipe()
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		pipe.CloseWithError(source.WriteRange(pipe, r))
+		pipe.CloseWithError(write(pipe))
 	}()
 	stored, err := h.Put(p, u, body)
 	body.CloseWithError(err)

@@ -30,6 +30,16 @@ func invalidf(format string, args ...any) error { return InvalidError(fmt.Sprint
 
 func (e InvalidError) Error() string { return string(e) }
 
+// AttributeError is the InvalidError of an object's name, content type or target, or of any metadata.
+type AttributeError string
+
+func attributeErrorf(format string, args ...any) error {
+	return AttributeError(fmt.Sprintf(format, args...))
+}
+
+func (e AttributeError) Error() string { return string(e) }
+func (e AttributeError) Unwrap() error { return InvalidError(e) }
+
 // markFull adds ErrFull to an error that means there is no room.
 func markFull(err error) error {
 	const windowsDiskFull = 112

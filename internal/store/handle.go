@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -67,6 +68,14 @@ func (h Handle) viewCounts(fn func(*txn) error) error {
 
 // commit runs fn in a writable transaction, and returns the blobs that it freed.
 func (h Handle) commit(fn func(*txn) error) ([]uuid.UUID, error) {
+	if err := h.store.reserve.admit(); err != nil {
+		return nil, markFull(err)
+	}
+	return h.commitAnyway(fn)
+}
+
+// commitAnyway is commit for a change that may use the reserve's room.
+func (h Handle) commitAnyway(fn func(*txn) error) ([]uuid.UUID, error) {
 	freed, err := h.store.commit(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
 	return freed, markFull(err)
 }
@@ -96,6 +105,10 @@ type place struct {
 	hasAccount   bool
 	hasContainer bool
 	owner        bool // the caller may see and set keys and ACLs
+}
+
+func (at *place) quoteETags() bool {
+	return cmp.Or(at.container.QuoteETags, at.account.QuoteETags) == metadata.On
 }
 
 // authorize loads what lies around p, and checks that the caller may do action to p.

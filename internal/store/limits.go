@@ -33,17 +33,17 @@ func checkMeta(kind string, meta metadata.Pairs) error {
 		size += len(item.Name) + len(item.Value)
 		switch {
 		case item.Name == "":
-			return InvalidError("Metadata name cannot be empty")
+			return AttributeError("Metadata name cannot be empty")
 		case kind != "object" && !(ValidText(item.Name) && ValidText(item.Value)):
-			return InvalidError("Metadata must be valid UTF-8")
+			return AttributeError("Metadata must be valid UTF-8")
 		case len(item.Name) > MaxMetaName:
-			return invalidf("Metadata name too long: x-%s-meta-%s", kind, item.Name)
+			return attributeErrorf("Metadata name too long: x-%s-meta-%s", kind, item.Name)
 		case len(item.Value) > MaxMetaValue:
-			return invalidf("Metadata value longer than %d: x-%s-meta-%s", MaxMetaValue, kind, item.Name)
+			return attributeErrorf("Metadata value longer than %d: x-%s-meta-%s", MaxMetaValue, kind, item.Name)
 		case i >= MaxMetaCount:
-			return invalidf("Too many metadata items; max %d", MaxMetaCount)
+			return attributeErrorf("Too many metadata items; max %d", MaxMetaCount)
 		case size > MaxMetaSize:
-			return invalidf("Total metadata too large; max %d", MaxMetaSize)
+			return attributeErrorf("Total metadata too large; max %d", MaxMetaSize)
 		}
 	}
 	return nil
@@ -72,12 +72,12 @@ func mergeMeta(kind string, meta, changes metadata.Pairs) (metadata.Pairs, error
 
 func checkContentType(contentType string) error {
 	if !ValidText(contentType) {
-		return InvalidError("Invalid Content-Type")
+		return AttributeError("Invalid Content-Type")
 	}
 	_, params, _ := strings.Cut(contentType, ";")
 	for param := range strings.SplitSeq(params, ";") {
 		if strings.HasPrefix(strings.TrimSpace(param), "swift_") {
-			return InvalidError("Invalid Content-Type, swift_* is not a valid parameter name.")
+			return AttributeError("Invalid Content-Type, swift_* is not a valid parameter name.")
 		}
 	}
 	return nil

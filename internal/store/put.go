@@ -41,6 +41,8 @@ type Stored struct {
 	Modified metadata.Timestamp
 	// Version is set if the container keeps versions.
 	Version metadata.Timestamp
+	// QuoteETags is the setting in force for the container.
+	QuoteETags bool
 }
 
 // Put stores the bytes of body as the object p. It checks all that it can
@@ -95,6 +97,7 @@ func (h Handle) putRecord(p Path, u Upload, content func(*txn) (metadata.Object,
 			return err
 		}
 		stored = t.write(&at.container, p.Object, o)
+		stored.QuoteETags = at.quoteETags()
 		return nil
 	})
 	if len(freed) > 0 { // Unlinking a large file is slow, and the writer need not wait for it.
@@ -116,9 +119,11 @@ func (t *txn) admit(p Path, u Upload) (*place, error) {
 	case u.Size > MaxFileSize:
 		return nil, ErrTooLarge
 	case p.Object == "":
-		return nil, InvalidError("Object name cannot be empty")
+		return nil, AttributeError("Object name cannot be empty")
+	case len(p.Object) > MaxObjectName:
+		return nil, attributeErrorf("Object name length of %d longer than %d", len(p.Object), MaxObjectName)
 	}
-	if err := cmp.Or(checkNameLength("Object", p.Object, MaxObjectName), u.check()); err != nil {
+	if err := u.check(); err != nil {
 		return nil, err
 	}
 	if u.IfAbsent {

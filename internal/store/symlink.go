@@ -43,7 +43,7 @@ func (t *txn) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error
 	if at == nil {
 		return o, err
 	}
-	trail.QuoteETags = cmp.Or(at.container.QuoteETags, at.account.QuoteETags) == metadata.On
+	trail.QuoteETags = at.quoteETags()
 	if trail.Version = how.Version; how.Version == 0 && at.container.Versioned {
 		trail.Version = NullVersion
 	}
@@ -113,7 +113,7 @@ func (h Handle) PutSymlink(p Path, u Upload, s Symlink) (Stored, error) {
 	link := &metadata.Link{Account: s.Target.Account, Container: s.Target.Container, Object: s.Target.Object}
 	target := LinkTarget(p.Account, link)
 	if target == p {
-		return Stored{}, InvalidError("Symlink cannot target itself")
+		return Stored{}, AttributeError("Symlink cannot target itself")
 	}
 	h.store.Expire()
 	return h.putRecord(p, u, func(t *txn) (metadata.Object, error) {

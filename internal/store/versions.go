@@ -203,7 +203,7 @@ func (h Handle) Restore(p Path, u Upload, id VersionID) (stored Stored, err erro
 		pointer := metadata.Object{Created: now, Modified: now}
 		u.apply(&pointer)
 		t.point(&at.container, slot, &version, pointer)
-		stored = Stored{ETag: version.MD5.String(), Size: version.Size, Modified: now, Version: slot.Version}
+		stored = Stored{ETag: version.MD5.String(), Size: version.Size, Modified: now, Version: slot.Version, QuoteETags: at.quoteETags()}
 		return nil
 	})
 	return stored, err
