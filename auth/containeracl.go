@@ -1,8 +1,9 @@
 package auth
 
 import (
+	"cmp"
 	"fmt"
-	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -82,15 +83,14 @@ func containerACLAllows(a Access, groups []string, referrer string) bool {
 	return byReferrer && (a.Object != "" || listings)
 }
 
+// urlHost finds the host in a URL. Unlike url.Parse, and like Swift, it is not
+// put off by a fault elsewhere, which would let a banned host in.
+var urlHost = regexp.MustCompile(`^(?:[A-Za-z][A-Za-z0-9+.-]*:)?//(?:[^/?#]*@)?(?:\[([^/?#\]]*)|([^/?#:]*))`)
+
 func referrerHost(referrer string) string {
-	// Only the authority is parsed, so that a malformed path cannot hide a banned host.
-	if scheme, rest, ok := strings.Cut(referrer, "//"); ok {
-		if end := strings.IndexAny(rest, "/?#"); end >= 0 {
-			rest = rest[:end]
-		}
-		if u, err := url.Parse(scheme + "//" + rest); err == nil && u.Hostname() != "" {
-			return strings.ToLower(u.Hostname())
-		}
+	var host string
+	if m := urlHost.FindStringSubmatch(referrer); m != nil {
+		host = strings.ToLower(m[1] + m[2])
 	}
-	return "unknown"
+	return cmp.Or(host, "unknown")
 }

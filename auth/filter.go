@@ -15,7 +15,10 @@ import (
 // another system's format, the caller is anonymous. A stale token gets the
 // zero grant and a *[Refusal].
 func (s *Service) Grant(r *http.Request) (Grant, error) {
-	value := cmp.Or(r.Header.Get("X-Auth-Token"), r.Header.Get("X-Storage-Token"))
+	value := r.Header.Get("X-Storage-Token")
+	if values := r.Header["X-Auth-Token"]; len(values) > 0 { // Even an empty one wins.
+		value = values[0]
+	}
 	if !strings.HasPrefix(value, accountPrefix) {
 		return Anonymous(r.Referer()), nil
 	}
@@ -46,8 +49,10 @@ func (s *Service) Wrap(next http.Handler) http.Handler {
 
 // ServeLogin answers Swift's v1 login. Mount it at "/auth/".
 func (s *Service) ServeLogin(w http.ResponseWriter, r *http.Request) {
-	target, ok := wire.ParseTarget(strings.TrimPrefix(r.URL.Path, "/auth"))
+	path := strings.TrimPrefix(r.URL.Path, "/auth")
+	target, ok := wire.ParseTarget(path)
 	id := cmp.Or(r.Header.Get("X-Auth-User"), r.Header.Get("X-Storage-User"))
+	key := cmp.Or(r.Header.Get("X-Auth-Key"), r.Header.Get("X-Storage-Pass"))
 	switch {
 	case r.Method != http.MethodGet:
 		wire.Page(http.StatusMethodNotAllowed).Send(w)
@@ -55,7 +60,9 @@ func (s *Service) ServeLogin(w http.ResponseWriter, r *http.Request) {
 	case !ok:
 		wire.Page(http.StatusNotFound).Send(w)
 		return
-	case target.Version == "v1" && target.Container == "auth" && target.Object == "":
+	case path == "/v1/"+target.Account+"/auth":
+		// This older form names the account in the path, and prefers the older headers.
+		key = cmp.Or(r.Header.Get("X-Storage-Pass"), key)
 		if name := r.Header.Get("X-Storage-User"); name != "" {
 			id = target.Account + ":" + name
 		} else if !strings.HasPrefix(id, target.Account+":") {
@@ -66,7 +73,7 @@ func (s *Service) ServeLogin(w http.ResponseWriter, r *http.Request) {
 		wire.Page(http.StatusBadRequest).Send(w)
 		return
 	}
-	t, err := s.Login(id, cmp.Or(r.Header.Get("X-Auth-Key"), r.Header.Get("X-Storage-Pass")))
+	t, err := s.Login(id, key)
 	if err != nil {
 		s.refuse(w, r, id[:max(strings.IndexByte(id, ':'), 0)], err)
 		return

@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -146,7 +147,8 @@ func (g Grant) refuse(a Access) error {
 	return Refuse(Forbidden, "%s %q may not %s %s", g.user.Role, g.user.ID(), verb, a.subject())
 }
 
+// subject returns the path, quoted because a name may hold a newline.
 func (a Access) subject() string {
 	parts := slices.DeleteFunc([]string{a.Account, a.Container, a.Object}, func(s string) bool { return s == "" })
-	return "/v1/" + strings.Join(parts, "/")
+	return strconv.Quote("/v1/" + strings.Join(parts, "/"))
 }

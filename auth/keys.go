@@ -2,7 +2,8 @@ package auth
 
 import "context"
 
-// Keys are the secrets that sign links and forms for one container.
+// Keys are the secrets that sign links and forms for one container. An empty
+// key counts as none, because anyone could sign with it.
 type Keys struct {
 	Account   []string // X-Account-Meta-Temp-URL-Key and -Key-2
 	Container []string // X-Container-Meta-Temp-URL-Key and -Key-2

@@ -87,7 +87,7 @@ func parseRole(text string) (Role, bool) {
 
 func (u User) validate() error {
 	const maxAccount = 256 - len(accountPrefix)
-	switch names := u.Account + u.Name; {
+	switch names := u.Account + " " + u.Name; {
 	case u.Account == "" || u.Name == "" || u.Key == "":
 		return fmt.Errorf("user %q: the account, the user and the key must not be empty", u.ID())
 	case strings.ContainsAny(names, "/:,") || strings.ContainsFunc(names, unicode.IsControl) || !utf8.ValidString(names):

@@ -65,7 +65,8 @@ func parseSpec(text string) (s spec, ok bool) {
 }
 
 // Fit returns the parts of the request that lie within size bytes. It returns
-// none if the request cannot be satisfied or is too costly.
+// none if the request cannot be satisfied or is too costly. The suffix of an
+// empty object is an empty range, which Swift answers with 200.
 func (req Request) Fit(size int64) []Range {
 	var ranges []Range
 	for _, s := range req {

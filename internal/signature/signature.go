@@ -10,6 +10,7 @@ import (
 	_ "crypto/sha512"
 	"encoding/base64"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,7 +23,15 @@ func Digests() []crypto.Hash { return []crypto.Hash{crypto.SHA1, crypto.SHA256, 
 
 // Name returns Swift's name for a digest, such as "sha256".
 func Name(digest crypto.Hash) string {
-	return strings.ToLower(strings.ReplaceAll(digest.String(), "-", ""))
+	switch digest {
+	case crypto.SHA1:
+		return "sha1"
+	case crypto.SHA256:
+		return "sha256"
+	case crypto.SHA512:
+		return "sha512"
+	}
+	return digest.String()
 }
 
 // ParseDigest reads a digest's name as people type it: "sha256" or "SHA-256".
@@ -84,13 +93,13 @@ func parseHex(text string) (Signature, error) {
 	switch {
 	case text == "":
 		return Signature{}, auth.Refuse(auth.Malformed, "the signature is missing or empty")
-	case err != nil:
+	case err != nil && !errors.Is(err, hex.ErrLength):
 		return Signature{}, auth.Refuse(auth.Malformed, `the signature is not hex; base64 needs the digest in front, as in "sha256:"`)
 	case text != strings.ToLower(text):
 		return Signature{}, auth.Refuse(auth.Malformed, "the signature is in upper-case hex; only lower case is taken")
 	}
 	for _, digest := range Digests() {
-		if digest.Size() == len(mac) {
+		if hex.EncodedLen(digest.Size()) == len(text) {
 			return Signature{digest, mac}, nil
 		}
 	}
@@ -119,10 +128,10 @@ func parseBase64(text string) (Signature, error) {
 	return Signature{digest, mac}, nil
 }
 
-// Signs reports whether s is the HMAC of text under one of keys. Each
-// comparison takes constant time.
+// Signs reports whether s is the HMAC of text under one of keys, at the cost
+// of one HMAC a key. Each comparison takes constant time. An empty key signs nothing.
 func (s Signature) Signs(text string, keys []string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool {
-		return hmac.Equal(Sign(s.Digest, key, text).MAC, s.MAC)
+		return key != "" && hmac.Equal(Sign(s.Digest, key, text).MAC, s.MAC)
 	})
 }

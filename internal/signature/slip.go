@@ -2,6 +2,7 @@ package signature
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,20 +16,25 @@ type Slip struct{ Text, Mistake string }
 // Mismatch returns the refusal of s, which does not sign text. If s signs the
 // text of one of slips, the refusal names that mistake.
 func (s Signature) Mismatch(text string, keys []string, slips []Slip) *auth.Refusal {
-	slips = append(slips,
-		Slip{text + "\n", "the signed text ends in a newline, as echo adds one"},
-		Slip{strings.ReplaceAll(text, "\n", `\n`), `the signed text has a backslash and "n" in place of each newline`},
-		Slip{strings.ReplaceAll(text, "\n", "\r\n"), "the signed text has CRLF in place of each newline"},
-	)
 	refusal := &auth.Refusal{Cause: auth.Mismatch, SignedText: text}
-	for _, slip := range slips {
-		if slip.Text != text && s.Signs(slip.Text, keys) {
+	tried := map[string]bool{text: true} // For a plain path, many slips give one text.
+	for _, slip := range slices.Concat(slips, newlineSlips(text)) {
+		if !tried[slip.Text] && s.Signs(slip.Text, keys) {
 			refusal.Detail = "signature mismatch: " + slip.Mistake
 			return refusal
 		}
+		tried[slip.Text] = true
 	}
 	refusal.Detail = "signature mismatch: it was made with another key, or over other text"
 	return refusal
+}
+
+func newlineSlips(text string) []Slip {
+	return []Slip{
+		{text + "\n", "the signed text ends in a newline, as echo adds one"},
+		{strings.ReplaceAll(text, "\n", `\n`), `the signed text has a backslash and "n" in place of each newline`},
+		{strings.ReplaceAll(text, "\n", "\r\n"), "the signed text has CRLF in place of each newline"},
+	}
 }
 
 // PathSlips returns the usual wrong spellings of path, the decoded path that r
@@ -86,7 +92,8 @@ func CheckExpiry(what string, expires int64, now time.Time) error {
 
 // CheckKeys returns an *auth.Refusal if there is no key to verify with.
 func CheckKeys(keys auth.Keys, account, container string) error {
-	if len(keys.Account)+len(keys.Container) == 0 {
+	isSet := func(key string) bool { return key != "" }
+	if !slices.ContainsFunc(keys.Account, isSet) && !slices.ContainsFunc(keys.Container, isSet) {
 		return auth.Refuse(auth.NoKey, "no key is set: give account %q an X-Account-Meta-Temp-URL-Key, or container %q an X-Container-Meta-Temp-URL-Key", account, container)
 	}
 	return nil
