@@ -149,7 +149,7 @@ func fill(p []byte, r io.Reader) (n int, more bool, err error) {
 		read, err = r.Read(p[n:])
 		n += read
 	}
-	if err == io.EOF { //nolint:errorlint // Only a bare EOF is the end of a stream.
+	if err == io.EOF { // Only a bare EOF is the end of a stream.
 		return n, false, nil
 	}
 	return n, err == nil, err
