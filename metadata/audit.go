@@ -3,39 +3,43 @@ package metadata
 import (
 	"encoding/binary"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
+	bolt "go.etcd.io/bbolt"
 )
 
 // Audit checks the file's pages, every record, the counters, the reference
 // counts and the expiry index, and calls report with each fault. It passes each
-// object and version to visit, and reports the error that visit returns.
-func (tx *Tx) Audit(visit func(Object) error, report func(error)) {
-	sound := true
-	for err := range tx.bolt.Check() {
-		sound = false
-		report(fmt.Errorf("metadata file: %w", err))
-	}
-	if !sound {
-		return // Records in damaged pages cannot be trusted to even end.
-	}
+// object and version to visit, and reports the error that visit returns. If the
+// pages are damaged it goes no further, and returns false.
+func (tx *Tx) Audit(visit func(Object) error, report func(error)) (complete bool) {
 	a := audit{
-		tx: tx, visit: visit, report: report,
+		tx: tx, report: report,
 		containers: map[uint64]*auditedContainer{}, references: map[uuid.UUID]int64{}, expiries: map[string]string{},
 	}
+	if !a.checkPages() {
+		return false
+	}
+	a.checkOtherValues()
 	a.readContainers()
-	a.readObjects(objectsBucket)
-	a.readObjects(versionsBucket)
+	a.eachObject(report, func(c *auditedContainer, s Slot, o Object) {
+		a.count(c, s, &o)
+		if err := visit(o); err != nil {
+			report(faultf(c.objectPath(s), "%w", err))
+		}
+	})
 	a.checkCounters()
 	a.checkReferences()
 	a.checkExpiries()
+	return true
 }
 
 // audit recomputes from the objects all that is derived from them.
 type audit struct {
 	tx     *Tx
-	visit  func(Object) error
 	report func(error)
 
 	order      []*auditedContainer
@@ -51,53 +55,110 @@ type auditedContainer struct {
 
 func (c *auditedContainer) path() string { return "/v1/" + c.Account + "/" + c.Name }
 
-func (a *audit) faultf(path, format string, args ...any) {
-	a.report(fmt.Errorf("%q: "+format, append([]any{path}, args...)...))
+func (c *auditedContainer) objectPath(s Slot) string {
+	if s.Version != 0 {
+		return c.path() + "/" + s.Name + "?version-id=" + s.Version.String()
+	}
+	return c.path() + "/" + s.Name
+}
+
+func faultf(path, format string, args ...any) error {
+	return fmt.Errorf("%q: %w", path, fmt.Errorf(format, args...))
+}
+
+func (a *audit) checkPages() (sound bool) {
+	// bbolt's Check runs in a goroutine of its own, where a stray offset would end
+	// the process. So everything that it will read is read here first.
+	err := guard(func() error {
+		return a.tx.bolt.ForEach(func(name []byte, b *bolt.Bucket) error {
+			checksum(name, nil)
+			return b.ForEach(func(key, stored []byte) error {
+				checksum(key, stored)
+				b.Get(key) // This reads the keys of the branch pages.
+				return nil
+			})
+		})
+	})
+	if err != nil {
+		a.report(fmt.Errorf("%w: the file has a damaged page: %w", ErrCorrupt, err))
+		return false
+	}
+	sound = true
+	for err := range a.tx.bolt.Check() {
+		sound = false
+		a.report(fmt.Errorf("%w: the file has a damaged page: %w", ErrCorrupt, err))
+	}
+	return sound
+}
+
+// checkOtherValues verifies the checksums in the buckets that no other step decodes.
+func (a *audit) checkOtherValues() {
+	c := a.tx.bolt.Cursor()
+	for name, _ := c.First(); name != nil; name, _ = c.Next() {
+		bucket := string(name)
+		if slices.Contains([]string{accountsBucket, containersBucket, objectsBucket, versionsBucket, blobsBucket}, bucket) {
+			continue
+		}
+		a.tx.eachStored(bucket, nil, func(key, stored []byte) bool {
+			if _, err := unseal(key, stored); err != nil && (bucket != infoBucket || string(key) != formatKey) {
+				a.report(fmt.Errorf("%w in %q: %w", ErrCorrupt, bucket, err)) // Some of these keys are signatures.
+			}
+			return true
+		})
+	}
 }
 
 func (a *audit) readContainers() {
-	a.tx.each(containersBucket, nil, func(key, value []byte) bool {
+	lastID := a.number(infoBucket, []byte(lastContainerIDKey))
+	a.tx.eachStored(containersBucket, nil, func(key, stored []byte) bool {
 		c := new(auditedContainer)
 		c.Account, c.Name, _ = strings.Cut(string(key), separator)
-		if err := decode(value, &c.Container); err != nil {
-			a.faultf(c.path(), "%w: %w", ErrCorrupt, err)
+		if err := decode(key, stored, &c.Container); err != nil {
+			a.report(faultf(c.path(), "%w: %w", ErrCorrupt, err))
 			return true
+		}
+		if c.id > lastID || a.containers[uint64(c.id)] != nil {
+			a.report(faultf(c.path(), "its ID %d is another container's, or will be", c.id))
 		}
 		a.order, a.containers[uint64(c.id)] = append(a.order, c), c
 		return true
 	})
 }
 
-func (a *audit) readObjects(bucket string) {
-	a.tx.each(bucket, nil, func(key, value []byte) bool {
-		if len(key) <= 8 || a.containers[binary.BigEndian.Uint64(key)] == nil {
-			a.faultf(string(key[min(8, len(key)):]), "the object is in no container")
-			return true
-		}
-		a.checkObject(a.containers[binary.BigEndian.Uint64(key)], parseSlot(string(key[8:])), value)
-		return true
-	})
+// number returns a stored number, or zero if it is missing or corrupt.
+func (a *audit) number(bucket string, key []byte) int64 {
+	lenient := Tx{bolt: a.tx.bolt}
+	n, _ := binary.Varint(lenient.get(bucket, key))
+	return n
 }
 
-func (a *audit) checkObject(c *auditedContainer, s Slot, value []byte) {
-	path := c.path() + "/" + s.Name
-	if s.Version != 0 {
-		path += "?version-id=" + s.Version.String()
+// eachObject passes every object and version to fn, or to unreadable what is wrong with it.
+func (a *audit) eachObject(unreadable func(error), fn func(*auditedContainer, Slot, Object)) {
+	for _, bucket := range []string{objectsBucket, versionsBucket} {
+		a.tx.eachStored(bucket, nil, func(key, stored []byte) bool {
+			if len(key) <= 8 || a.containers[binary.BigEndian.Uint64(key)] == nil {
+				unreadable(faultf(string(key[min(8, len(key)):]), "the object is in no container"))
+				return true
+			}
+			c, s := a.containers[binary.BigEndian.Uint64(key)], parseSlot(string(key[8:]))
+			var o Object
+			if err := decode(key, stored, &o); err != nil {
+				unreadable(faultf(c.objectPath(s), "%w: %w", ErrCorrupt, err))
+			} else {
+				fn(c, s, o)
+			}
+			return true
+		})
 	}
-	var o Object
-	if err := decode(value, &o); err != nil {
-		a.faultf(path, "%w: %w", ErrCorrupt, err)
-		return
-	}
+}
+
+func (a *audit) count(c *auditedContainer, s Slot, o *Object) {
 	c.counted.add(s.usage(1, o.Size))
 	if o.Blob != uuid.Nil {
 		a.references[o.Blob]++
 	}
 	if o.DeleteAt != 0 {
-		a.expiries[string(Expiry{o.DeleteAt, c.Account, c.Name, s}.key())] = path
-	}
-	if err := a.visit(o); err != nil {
-		a.faultf(path, "%w", err)
+		a.expiries[string(Expiry{o.DeleteAt, c.Account, c.Name, s}.key())] = c.objectPath(s)
 	}
 }
 
@@ -105,51 +166,57 @@ func (a *audit) checkCounters() {
 	counted := map[string]Usage{}
 	for _, c := range a.order {
 		if c.Usage != c.counted {
-			a.faultf(c.path(), "the counters say %+v, but it holds %+v", c.Usage, c.counted)
+			a.report(faultf(c.path(), "the counters say %+v, but it holds %+v", c.Usage, c.counted))
 		}
 		total := counted[c.Account]
 		total.add(c.counted)
 		total.Containers++
 		counted[c.Account] = total
 	}
-	a.tx.each(accountsBucket, nil, func(key, value []byte) bool {
+	a.tx.eachStored(accountsBucket, nil, func(key, stored []byte) bool {
 		var account Account
-		if err := decode(value, &account); err != nil {
-			a.faultf("/v1/"+string(key), "%w: %w", ErrCorrupt, err)
+		if err := decode(key, stored, &account); err != nil {
+			a.report(faultf("/v1/"+string(key), "%w: %w", ErrCorrupt, err))
 		} else if want := counted[string(key)]; account.Usage != want {
-			a.faultf("/v1/"+string(key), "the counters say %+v, but it holds %+v", account.Usage, want)
+			a.report(faultf("/v1/"+string(key), "the counters say %+v, but it holds %+v", account.Usage, want))
 		}
 		delete(counted, string(key))
 		return true
 	})
-	for name := range counted {
-		a.faultf("/v1/"+name, "the account has containers but no record")
+	for _, name := range slices.Sorted(maps.Keys(counted)) {
+		a.report(faultf("/v1/"+name, "the account has containers but no record"))
 	}
 }
 
 func (a *audit) checkReferences() {
-	a.tx.each(blobsBucket, nil, func(key, _ []byte) bool {
-		if blob, err := uuid.FromBytes(key); err != nil || a.references[blob] == 0 {
-			a.report(fmt.Errorf("blob %x has a reference count, but no object names it", key))
+	a.tx.eachStored(blobsBucket, nil, func(key, _ []byte) bool {
+		if blob, err := uuid.FromBytes(key); err != nil {
+			a.report(fmt.Errorf("%w: %x has a reference count, but is no blob's ID", ErrCorrupt, key))
+		} else if a.references[blob] == 0 {
+			a.report(fmt.Errorf("blob %s has a reference count, but no object names it", blob))
 		}
 		return true
 	})
-	for blob, want := range a.references {
-		if got := a.tx.references(blob); got != want {
-			a.report(fmt.Errorf("blob %s has a reference count of %d, but %d objects name it", blob, got, want))
-		}
+	maps.DeleteFunc(a.references, func(blob uuid.UUID, n int64) bool { return a.number(blobsBucket, blob[:]) == n })
+	if len(a.references) == 0 {
+		return
 	}
+	a.eachObject(func(error) {}, func(c *auditedContainer, s Slot, o Object) {
+		if n, wrong := a.references[o.Blob]; wrong {
+			a.report(faultf(c.objectPath(s), "its blob %s has a reference count of %d, not %d", o.Blob, a.number(blobsBucket, o.Blob[:]), n))
+		}
+	})
 }
 
 func (a *audit) checkExpiries() {
-	a.tx.each(expiryBucket, nil, func(key, _ []byte) bool {
+	a.tx.eachStored(expiryBucket, nil, func(key, _ []byte) bool {
 		if _, ok := a.expiries[string(key)]; !ok {
 			a.report(fmt.Errorf("the expiry index has an entry for no object: %q", key))
 		}
 		delete(a.expiries, string(key))
 		return true
 	})
-	for _, path := range a.expiries {
-		a.faultf(path, "the object expires, but is not in the expiry index")
+	for _, path := range slices.Sorted(maps.Values(a.expiries)) {
+		a.report(faultf(path, "the object expires, but is not in the expiry index"))
 	}
 }

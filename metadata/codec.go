@@ -6,10 +6,12 @@ import (
 	"hash/crc32"
 )
 
-// A stored record is a run of fields and then their CRC-32, little-endian. A
-// field is a tag byte, its length as a uvarint, and its bytes. A field with the
-// zero value is left out, and a reader skips tags that it does not know, so a
-// later release can add fields. A tag's meaning never changes.
+// A stored value ends in the CRC-32C of its key and itself, little-endian.
+// bbolt has no checksums of its own, and a changed name is damage too.
+//
+// A record is a run of fields. A field is a tag byte, its length as a uvarint,
+// and its bytes. A field with the zero value is left out, and a reader skips tags
+// that it does not know, so a later release can add fields. A tag's meaning never changes.
 
 type record interface {
 	appendFields(b []byte) []byte
@@ -21,17 +23,34 @@ var (
 	errMalformed = errors.New("malformed field")
 )
 
-func encode(r record) []byte {
-	b := r.appendFields(make([]byte, 0, 128))
-	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b))
+func checksum(key, value []byte) uint32 {
+	table := crc32.MakeTable(crc32.Castagnoli) // The standard library makes it only once.
+	return crc32.Update(crc32.Checksum(key, table), table, value)
 }
 
-func decode(b []byte, r record) error {
-	end := len(b) - crc32.Size
-	if end < 0 || crc32.ChecksumIEEE(b[:end]) != binary.LittleEndian.Uint32(b[end:]) {
-		return errChecksum
+// seal appends the checksum to value.
+func seal(key, value []byte) []byte {
+	return binary.LittleEndian.AppendUint32(value, checksum(key, value))
+}
+
+// unseal verifies a stored value, and returns it without its checksum.
+func unseal(key, stored []byte) ([]byte, error) {
+	end := len(stored) - crc32.Size
+	if end < 0 || checksum(key, stored[:end]) != binary.LittleEndian.Uint32(stored[end:]) {
+		return nil, errChecksum
 	}
-	return decodeFields(b[:end], r)
+	return stored[:end:end], nil
+}
+
+func encode(r record) []byte { return r.appendFields(make([]byte, 0, 128)) }
+
+// decode reads a stored value into r.
+func decode(key, stored []byte, r record) error {
+	fields, err := unseal(key, stored)
+	if err != nil {
+		return err
+	}
+	return decodeFields(fields, r)
 }
 
 func decodeFields(b []byte, r record) error {

@@ -1,10 +1,15 @@
 package metadata
 
 import (
+	"errors"
+	"fmt"
 	"runtime"
 	"slices"
+	"strings"
+	"syscall"
 
 	"github.com/google/uuid"
+	bolt "go.etcd.io/bbolt"
 )
 
 // maxGroup bounds the updates in one commit, and so how long the first of them waits.
@@ -22,7 +27,8 @@ type update struct {
 // durable. If fn fails, none of its changes are kept. Freed lists the blobs that
 // lost their last reference, which the caller should now remove.
 //
-// If the commit itself fails, the changes may or may not have reached the disk.
+// If the commit itself fails, every update in it gets that error, and the changes
+// may or may not have reached the disk.
 func (db *DB) Update(fn func(*Tx) error) (freed []uuid.UUID, err error) {
 	u := &update{fn: fn, done: make(chan struct{})}
 	select {
@@ -43,7 +49,7 @@ func (db *DB) commitLoop() {
 			group := db.gather(first)
 			err := db.commit(group)
 			for _, u := range group {
-				if err != nil && u.err == nil {
+				if err != nil { // Even an update's own error may rest on changes that are now lost.
 					u.freed, u.err = nil, err
 				}
 				close(u.done)
@@ -68,25 +74,47 @@ func (db *DB) gather(first *update) []*update {
 	return group
 }
 
+// errUnchanged rolls back a group that wrote nothing, which spares it the syncs.
+var errUnchanged = errors.New("nothing changed")
+
 func (db *DB) commit(group []*update) error {
-	btx, err := db.bolt.Begin(true)
-	if err != nil {
-		return err
-	}
-	defer btx.Rollback() //nolint:errcheck // After a commit it has nothing to do.
-	changed := false
-	for _, u := range group {
-		tx := &Tx{bolt: btx}
-		u.err = tx.Try(func() error { return u.fn(tx) })
-		if tx.undoErr != nil {
-			return tx.undoErr
+	err := transact(db.bolt, func(btx *bolt.Tx) error {
+		outcome := errUnchanged
+		for _, u := range group {
+			tx := &Tx{bolt: btx}
+			u.err = tx.Try(func() error { return u.fn(tx) })
+			if tx.undoErr != nil {
+				return tx.undoErr
+			}
+			if len(tx.undo) > 0 {
+				outcome = nil
+			}
+			// A blob may lose its reference and gain another in the same update, as when it is moved.
+			u.freed = slices.DeleteFunc(tx.freed, tx.Referenced)
 		}
-		changed = changed || len(tx.undo) > 0
-		// A blob may lose its reference and gain another in the same update, as when it is moved.
-		u.freed = slices.DeleteFunc(tx.freed, tx.Referenced)
-	}
-	if !changed {
+		return outcome
+	})
+	if errors.Is(err, errUnchanged) {
 		return nil
 	}
-	return btx.Commit()
+	return err
+}
+
+// transact runs fn in a writable transaction of its own.
+func transact(b *bolt.DB, fn func(*bolt.Tx) error) error {
+	return restoreErrno(guard(func() error { return b.Update(fn) }))
+}
+
+// restoreErrno lets callers tell a full disk from other failures. When bbolt
+// cannot grow its file, it keeps only the text of the system's error.
+func restoreErrno(err error) error {
+	if err == nil {
+		return nil
+	}
+	for _, errno := range [...]syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
+		if text, ok := strings.CutSuffix(err.Error(), errno.Error()); ok && !errors.Is(err, errno) {
+			return fmt.Errorf("%s%w", text, errno)
+		}
+	}
+	return err
 }

@@ -124,16 +124,15 @@ func (tx *Tx) DeleteContainer(account, name string) {
 	tx.addToAccount(account, Usage{Containers: -1})
 }
 
-func (tx *Tx) addToContainer(account, name string, change Usage) {
-	if change == (Usage{}) {
+func (tx *Tx) addToContainer(held *Container, change Usage) {
+	c, ok := tx.Container(held.Account, held.Name)
+	if !ok || c.id != held.id {
+		tx.fail(fmt.Errorf("metadata: container %q is missing, or was made after it was looked up", held.Name))
 		return
 	}
-	c, ok := tx.Container(account, name)
-	if !ok {
-		tx.fail(fmt.Errorf("metadata: container %q is missing", name))
-		return
+	if change != (Usage{}) {
+		c.Usage.add(change)
+		tx.put(containersBucket, containerKey(c.Account, c.Name), encode(&c))
+		tx.addToAccount(c.Account, change)
 	}
-	c.Usage.add(change)
-	tx.put(containersBucket, containerKey(account, name), encode(&c))
-	tx.addToAccount(account, change)
 }

@@ -11,19 +11,11 @@ package metadata
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"strconv"
 	"sync"
-	"time"
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 )
-
-// formatVersion is raised by any change that an earlier release would misread.
-// A new field needs none: see codec.go.
-const formatVersion = 1
 
 // The buckets. Each is made at its first write. docs/format.md has their keys.
 const (
@@ -47,8 +39,8 @@ var (
 	ErrLocked = errors.New("in use by another process")
 	// ErrFormat means that the file is not one that this release can read. It was left untouched.
 	ErrFormat = errors.New("unknown format")
-	// ErrCorrupt means that a stored record cannot be decoded.
-	ErrCorrupt = errors.New("corrupt record")
+	// ErrCorrupt means that the file or a record in it is damaged.
+	ErrCorrupt = errors.New("corrupt metadata")
 	// ErrClosed means that Close was called.
 	ErrClosed = errors.New("metadata is closed")
 )
@@ -72,17 +64,7 @@ type DB struct {
 
 // Open opens the file at path, and creates it if need be.
 func Open(path string, opts Options) (*DB, error) {
-	// bbolt may write to a file as it opens it, so a foreign one is looked at read-only first.
-	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !opts.ReadOnly {
-		b, err := openBolt(path, Options{ReadOnly: true})
-		if err != nil {
-			return nil, err
-		}
-		if err := b.Close(); err != nil {
-			return nil, err
-		}
-	}
-	b, err := openBolt(path, opts)
+	b, err := openFile(path, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -91,69 +73,31 @@ func Open(path string, opts Options) (*DB, error) {
 	return db, nil
 }
 
-func openBolt(path string, opts Options) (*bolt.DB, error) {
-	b, err := bolt.Open(path, 0o600, &bolt.Options{
-		Timeout:      200 * time.Millisecond, // for the file's lock; without one, Open waits for ever
-		ReadOnly:     opts.ReadOnly,
-		NoSync:       opts.NoSync,
-		NoGrowSync:   opts.NoSync,
-		FreelistType: bolt.FreelistMapType,
-		NoStatistics: true,
-	})
-	var pathErr *os.PathError
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, ErrLocked
-	case errors.As(err, &pathErr):
-		return nil, err
-	case err != nil:
-		return nil, fmt.Errorf("%w: %s is not an objstore file (%w)", ErrFormat, path, err)
-	}
-	if err := checkFormat(b); err != nil {
-		return nil, errors.Join(err, b.Close())
-	}
-	return b, nil
-}
-
-// checkFormat accepts a file of this format, and marks an empty one as such.
-func checkFormat(b *bolt.DB) error {
-	var empty bool
-	var format string
-	err := view(b, func(tx *Tx) error {
-		if info, err := os.Stat(b.Path()); err == nil && info.Size() < tx.bolt.Size() {
-			return fmt.Errorf("%w: %s is cut short", ErrCorrupt, b.Path())
-		}
-		first, _ := tx.bolt.Cursor().First()
-		empty, format = first == nil, string(tx.get(infoBucket, []byte(formatKey)))
-		return nil
-	})
-	switch version, parseErr := strconv.Atoi(format); {
-	case err != nil || empty && b.IsReadOnly():
-		return err
-	case empty:
-		return b.Update(func(btx *bolt.Tx) error {
-			tx := &Tx{bolt: btx}
-			tx.put(infoBucket, []byte(formatKey), []byte(strconv.Itoa(formatVersion)))
-			return tx.err
-		})
-	case parseErr != nil || version < 1:
-		return fmt.Errorf("%w: %s was written by another program", ErrFormat, b.Path())
-	case version > formatVersion:
-		return fmt.Errorf("%w: %s has format %d, and this release reads up to %d; use a newer objstore", ErrFormat, b.Path(), version, formatVersion)
-	}
-	return nil
-}
-
 // View runs fn on a snapshot that holds every update acknowledged so far.
-func (db *DB) View(fn func(*Tx) error) error { return view(db.bolt, fn) }
+func (db *DB) View(fn func(*Tx) error) error {
+	err := view(db.bolt, fn)
+	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
+		return ErrClosed
+	}
+	return err
+}
 
 func view(b *bolt.DB, fn func(*Tx) error) error {
 	return b.View(func(btx *bolt.Tx) error { return (&Tx{bolt: btx}).run(fn) })
 }
 
+// Sync makes durable all that a View has seen. A commit shows a moment before
+// its last sync ends, so call Sync before removing a blob on a View's word.
+func (db *DB) Sync() error {
+	if db.bolt.NoSync {
+		return nil
+	}
+	return db.bolt.Sync()
+}
+
 // Clear deletes every record in one transaction. All blobs are then orphans.
 func (db *DB) Clear() error {
-	return db.bolt.Update(func(tx *bolt.Tx) error {
+	return transact(db.bolt, func(tx *bolt.Tx) error {
 		var names []string
 		err := tx.ForEach(func(name []byte, _ *bolt.Bucket) error {
 			names = append(names, string(name))

@@ -1,8 +1,8 @@
 package metadata
 
 import (
+	"bytes"
 	"encoding/binary"
-	"fmt"
 	"strings"
 )
 
@@ -18,34 +18,44 @@ func (e Expiry) key() []byte {
 	return e.Slot.appendKey(append(key, e.Account+separator+e.Container+separator...))
 }
 
-func parseExpiry(key []byte) (Expiry, error) {
-	if len(key) > 8 {
-		if names := strings.SplitN(string(key[8:]), separator, 3); len(names) == 3 {
-			return Expiry{int64(binary.BigEndian.Uint64(key)), names[0], names[1], parseSlot(names[2])}, nil
-		}
+// parseExpiry accepts only the keys that key returns.
+func parseExpiry(key []byte) (e Expiry, ok bool) {
+	if len(key) < 8 {
+		return e, false
 	}
-	return Expiry{}, fmt.Errorf("%w in %s under %q", ErrCorrupt, expiryBucket, key)
+	names := strings.SplitN(string(key[8:]), separator, 3)
+	if len(names) < 3 {
+		return e, false
+	}
+	e = Expiry{int64(binary.BigEndian.Uint64(key)), names[0], names[1], parseSlot(names[2])}
+	return e, bytes.Equal(e.key(), key)
 }
 
 func (tx *Tx) indexExpiry(e Expiry, present bool) {
 	var value []byte
 	if present {
-		value = []byte{1}
+		value = []byte{}
 	}
 	tx.put(expiryBucket, e.key(), value)
 }
 
-// Expired returns up to limit objects that expire at or before the Unix time
-// now, earliest first.
+// AbandonExpiry takes an entry out of the index and leaves its object. It is for
+// an object too damaged to delete, which would hold up all that expire after it.
+func (tx *Tx) AbandonExpiry(e Expiry) { tx.indexExpiry(e, false) }
+
+// Expired returns up to limit entries that are due at or before the Unix time
+// now, earliest first. Check each against its object before deleting that.
 func (tx *Tx) Expired(now int64, limit int) (due []Expiry) {
-	tx.each(expiryBucket, nil, func(key, _ []byte) bool {
-		e, err := parseExpiry(key)
-		tx.fail(err)
-		if err != nil || e.At > now {
+	tx.eachStored(expiryBucket, nil, func(key, _ []byte) bool {
+		e, ok := parseExpiry(key)
+		if !ok {
+			return true // It names no object. Audit reports it.
+		}
+		if e.At > now || len(due) >= limit {
 			return false
 		}
 		due = append(due, e)
-		return len(due) < limit
+		return true
 	})
 	return due
 }

@@ -1,11 +1,8 @@
 package metadata
 
 import (
-	"bytes"
 	"iter"
 	"strings"
-
-	bolt "go.etcd.io/bbolt"
 )
 
 // Query selects part of a listing, with the meanings that Swift gives its parameters.
@@ -19,6 +16,7 @@ type Query struct {
 	Reverse           bool
 	// Children, with a Delimiter, gives no Subdir entries. It lists the names
 	// after the prefix that hold the delimiter at their very end or not at all.
+	// Swift's path=a is the Prefix "a/", the Delimiter "/" and Children.
 	Children bool
 }
 
@@ -35,7 +33,9 @@ func (tx *Tx) Containers(account string, q Query) iter.Seq[Entry[Container]] {
 	var c Container
 	return list(tx, containersBucket, []byte(account+separator), q, func(name string, key, value []byte) *Container {
 		c = Container{Account: account, Name: name}
-		tx.decode(containersBucket, key, value, &c)
+		if !tx.sound(containersBucket, key, decode(key, value, &c)) {
+			return nil
+		}
 		return &c
 	})
 }
@@ -64,7 +64,7 @@ func (tx *Tx) listObjects(bucket string, c *Container, q Query, show func(*Objec
 	var o listedObject
 	return list(tx, bucket, c.keyPrefix(0), q, func(_ string, key, value []byte) *Object {
 		o.Object = Object{}
-		if !tx.decode(bucket, key, value, &o) || show != nil && !show(&o.Object) {
+		if !tx.sound(bucket, key, decode(key, value, &o)) || show != nil && !show(&o.Object) {
 			return nil
 		}
 		return &o.Object
@@ -116,61 +116,4 @@ func (q Query) subdir(name string) string {
 		return ""
 	}
 	return name[:len(q.Prefix)+i+len(q.Delimiter)]
-}
-
-// walker moves a cursor, in either direction, over the keys from low up to but not including high.
-type walker struct {
-	cursor    *bolt.Cursor
-	base      string
-	low, high []byte
-	after     string // the marker at the low end
-	reverse   bool
-}
-
-func newWalker(cursor *bolt.Cursor, base string, q Query) *walker {
-	after, before := q.Marker, q.EndMarker
-	if q.Reverse {
-		after, before = before, after
-	}
-	low, high := q.Prefix, q.Prefix+afterAll
-	if after != "" {
-		low = max(low, after+"\x00")
-	}
-	if before != "" {
-		high = min(high, before)
-	}
-	return &walker{cursor, base, []byte(base + low), []byte(base + high), after, q.Reverse}
-}
-
-func (w *walker) within(key []byte) bool {
-	return key != nil && bytes.Compare(w.low, key) <= 0 && bytes.Compare(key, w.high) < 0
-}
-
-func (w *walker) start() (key, value []byte) {
-	if w.reverse {
-		return w.seekBefore(w.high)
-	}
-	return w.cursor.Seek(w.low)
-}
-
-func (w *walker) step() (key, value []byte) {
-	if w.reverse {
-		return w.cursor.Prev()
-	}
-	return w.cursor.Next()
-}
-
-// skip moves past every name that starts with subdir.
-func (w *walker) skip(subdir string) (key, value []byte) {
-	if w.reverse {
-		return w.seekBefore([]byte(w.base + subdir))
-	}
-	return w.cursor.Seek([]byte(w.base + subdir + afterAll))
-}
-
-func (w *walker) seekBefore(bound []byte) (key, value []byte) {
-	if key, _ = w.cursor.Seek(bound); key == nil {
-		return w.cursor.Last()
-	}
-	return w.cursor.Prev()
 }

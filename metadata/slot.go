@@ -59,7 +59,8 @@ func (tx *Tx) Object(c *Container, s Slot) (o Object, ok bool) {
 	return o, ok
 }
 
-// PutObject stores a record in a slot, in place of any that is there.
+// PutObject stores a record in a slot, in place of any that is there. The
+// container is one that [Tx.Container] returned.
 func (tx *Tx) PutObject(c *Container, s Slot, o Object) { tx.replace(c, s, &o) }
 
 // DeleteObject empties a slot.
@@ -84,6 +85,8 @@ func (tx *Tx) replace(c *Container, s Slot, o *Object) {
 		tx.put(s.bucket(), s.key(c), encode(o))
 	case exists:
 		tx.put(s.bucket(), s.key(c), nil)
+	default:
+		return
 	}
-	tx.addToContainer(c.Account, c.Name, change)
+	tx.addToContainer(c, change)
 }

@@ -17,10 +17,11 @@ func (t Timestamp) Time() time.Time { return time.UnixMicro(int64(t) * 10).UTC()
 
 // String returns Swift's spelling, such as "1700000000.12345".
 func (t Timestamp) String() string {
-	const seconds, width = 10, len("1700000000.12345")
-	var b [2 * width]byte
-	digits := appendPadded(b[:0], int64(t), width-1)
-	return string(digits[:seconds]) + "." + string(digits[seconds:])
+	const decimals, digitCount = 5, 15
+	var b [24]byte
+	digits := appendPadded(b[:0], int64(t), digitCount)
+	point := len(digits) - decimals
+	return string(digits[:point]) + "." + string(digits[point:])
 }
 
 // appendPadded appends n with zeros in front, up to width digits.

@@ -45,29 +45,48 @@ func (tx *Tx) Try(fn func() error) error {
 	return err
 }
 
-// run calls fn. bbolt panics or faults on a damaged page, and that becomes an error.
-func (tx *Tx) run(fn func(*Tx) error) (err error) {
+func (tx *Tx) run(fn func(*Tx) error) error {
+	err := guard(func() error { return fn(tx) })
+	return cmp.Or(tx.err, err)
+}
+
+// guard calls fn. bbolt panics or faults on a damaged page, and that becomes an error.
+func guard(fn func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("metadata: transaction panicked: %v", p)
 		}
 	}()
-	err = fn(tx)
-	return cmp.Or(tx.err, err)
+	return fn()
 }
 
 func (tx *Tx) fail(err error) { tx.err = cmp.Or(tx.err, err) }
 
-// get returns bytes that die with the transaction, or nil.
-func (tx *Tx) get(bucket string, key []byte) []byte {
-	if b := tx.bolt.Bucket([]byte(bucket)); b != nil {
-		return b.Get(key)
+// sound reports whether err is nil. If not, the transaction fails for the value under key.
+func (tx *Tx) sound(bucket string, key []byte, err error) bool {
+	if err != nil {
+		tx.fail(fmt.Errorf("%w in %s under %q: %w", ErrCorrupt, bucket, key, err))
 	}
-	return nil
+	return err == nil
 }
 
-// put stores value under key. A nil value deletes the key.
+// get returns bytes that die with the transaction, or nil.
+func (tx *Tx) get(bucket string, key []byte) []byte {
+	b := tx.bolt.Bucket([]byte(bucket))
+	if b == nil {
+		return nil
+	}
+	stored := b.Get(key)
+	if stored == nil {
+		return nil
+	}
+	value, err := unseal(key, stored)
+	tx.sound(bucket, key, err)
+	return value
+}
+
+// put stores value under key, and owns both from then on. A nil value deletes the key.
 func (tx *Tx) put(bucket string, key, value []byte) {
 	b, err := tx.bolt.CreateBucketIfNotExists([]byte(bucket))
 	if err != nil {
@@ -77,40 +96,43 @@ func (tx *Tx) put(bucket string, key, value []byte) {
 	if bucket == blobsBucket {
 		b.FillPercent = 1 // New keys go at the end, so pages need no room to spare.
 	}
+	if value != nil {
+		value = seal(key, value)
+	}
 	tx.undo = append(tx.undo, change{b, key, b.Get(key)})
 	tx.fail(write(b, key, value))
 }
 
-func write(b *bolt.Bucket, key, value []byte) error {
-	if value == nil {
+func write(b *bolt.Bucket, key, stored []byte) error {
+	if stored == nil {
 		return b.Delete(key)
 	}
-	return b.Put(key, value)
+	return b.Put(key, stored)
 }
 
 // load decodes the record under key into r, and reports whether there is one.
 func (tx *Tx) load(bucket string, key []byte, r record) bool {
-	value := tx.get(bucket, key)
-	return value != nil && tx.decode(bucket, key, value, r)
-}
-
-func (tx *Tx) decode(bucket string, key, value []byte, r record) bool {
-	if err := decode(value, r); err != nil {
-		tx.fail(fmt.Errorf("%w in %s under %q: %w", ErrCorrupt, bucket, key, err))
-		return false
-	}
-	return true
+	fields := tx.get(bucket, key)
+	return fields != nil && tx.sound(bucket, key, decodeFields(fields, r))
 }
 
 // each calls fn on the keys of a bucket in order, from the first at or after
 // start, until fn returns false. The bucket must not change meanwhile.
 func (tx *Tx) each(bucket string, start []byte, fn func(key, value []byte) bool) {
+	tx.eachStored(bucket, start, func(key, stored []byte) bool {
+		value, err := unseal(key, stored)
+		return tx.sound(bucket, key, err) && fn(key, value)
+	})
+}
+
+// eachStored is each for a caller that verifies the values itself.
+func (tx *Tx) eachStored(bucket string, start []byte, fn func(key, stored []byte) bool) {
 	b := tx.bolt.Bucket([]byte(bucket))
 	if b == nil {
 		return
 	}
 	c := b.Cursor()
-	for key, value := c.Seek(start); key != nil && fn(key, value); {
-		key, value = c.Next()
+	for key, stored := c.Seek(start); key != nil && fn(key, stored); {
+		key, stored = c.Next()
 	}
 }
