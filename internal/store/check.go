@@ -39,9 +39,11 @@ func Check(dir string, report func(error)) (result Checked, err error) {
 	blobs := storage.New(filepath.Join(dir, blobsFolder), storage.Disk{})
 
 	verified := map[storage.Blob]error{} // Copies share a blob, which is read once.
+	named := map[uuid.UUID]bool{}
 	visit := func(o metadata.Object) error {
 		result.Objects++
 		result.Bytes += o.Size
+		named[o.Blob] = true
 		blob := storage.Blob{ID: o.Blob, Size: o.Size, MD5: o.MD5}
 		if _, ok := verified[blob]; !ok {
 			verified[blob] = verifyBlob(blobs, blob)
@@ -49,15 +51,18 @@ func Check(dir string, report func(error)) (result Checked, err error) {
 		return verified[blob]
 	}
 	err = db.View(func(tx *metadata.Tx) error {
-		tx.Audit(visit, func(fault error) {
+		complete := tx.Audit(visit, func(fault error) {
 			result.Faults++
 			report(fault)
 		})
+		if !complete {
+			return nil // Without the records, every blob would look like an orphan.
+		}
 		for id, err := range blobs.All() {
 			if err != nil {
 				return err
 			}
-			if !tx.Referenced(id) {
+			if !named[id] && !tx.Referenced(id) {
 				result.Orphans = append(result.Orphans, id)
 			}
 		}

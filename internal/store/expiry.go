@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"strconv"
 
 	"github.com/objstore/objstore/metadata"
 )
@@ -35,13 +36,22 @@ func (s *Store) expire() error {
 	}
 }
 
+// expireBatch passes over damage, which would otherwise hold up every later expiry.
 func (t *txn) expireBatch() error {
 	for _, e := range t.Expired(t.now.Unix(), deleteBatch) {
-		c, _ := t.Container(e.Account, e.Container)
-		if o, _ := t.Object(&c, e.Slot); o.DeleteAt != e.At {
-			return fmt.Errorf("%w: the expiry index is wrong about %s", ErrDamaged, Path{e.Account, e.Container, e.Slot.Name})
+		if err := t.Try(func() error { return t.expireOne(e) }); err != nil {
+			t.store.logFailure("expiring "+strconv.Quote(Path{e.Account, e.Container, e.Slot.Name}.String()), err)
+			t.AbandonExpiry(e)
 		}
-		t.DeleteObject(&c, e.Slot)
 	}
+	return nil
+}
+
+func (t *txn) expireOne(e metadata.Expiry) error {
+	c, _ := t.Container(e.Account, e.Container)
+	if o, exists := t.Object(&c, e.Slot); !exists || o.DeleteAt != e.At {
+		return fmt.Errorf("%w: the expiry index disagrees with the object", ErrDamaged)
+	}
+	t.DeleteObject(&c, e.Slot)
 	return nil
 }

@@ -44,7 +44,7 @@ type Content struct {
 
 // Open opens the object p. The trail says where links led, even if Open fails.
 func (h Handle) Open(p Path, how Reading) (*Content, Trail, error) {
-	for {
+	for gone := uuid.Nil; ; {
 		c := &Content{handle: h, path: p}
 		var trail Trail
 		err := h.view(func(t *txn) (err error) {
@@ -70,6 +70,10 @@ func (h Handle) Open(p Path, how Reading) (*Content, Trail, error) {
 		if !errors.Is(err, errReplaced) {
 			return nil, trail, err
 		}
+		if c.Blob == gone { // A blob never regains a reference, so trying again would not end.
+			return nil, trail, fmt.Errorf("%w: %s: its blob %s and its reference count are missing", ErrDamaged, p, gone)
+		}
+		gone = c.Blob
 	}
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"crypto/md5"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -60,6 +61,9 @@ func (c *Content) loadSegments() ([]segment, error) {
 	manifest := bytes.NewBuffer(make([]byte, 0, c.Size+bytes.MinRead))
 	if err := c.writeBlob(manifest, byterange.Range{Length: c.Size}); err != nil {
 		return nil, err
+	}
+	if md5.Sum(manifest.Bytes()) != c.MD5 { // A changed range or inline datum would be served as if sound.
+		return nil, fmt.Errorf("%w: the manifest of %s does not match its checksum", ErrDamaged, c.path)
 	}
 	if err := json.Unmarshal(manifest.Bytes(), &c.segments); err != nil {
 		return nil, fmt.Errorf("%w: the manifest of %s: %w", ErrDamaged, c.path, err)

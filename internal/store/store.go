@@ -77,7 +77,7 @@ func Open(dir string, opts Options) (*Store, error) {
 	if fsys == nil {
 		fsys = storage.Disk{NoSync: opts.NoSync}
 	}
-	s.blobs = storage.New(filepath.Join(dir, blobsFolder), fsys)
+	s.blobs = storage.New(filepath.Join(dir, blobsFolder), outsideReserve{fsys, &s.reserve})
 	s.reserve = reserve{path: filepath.Join(dir, reserveFile), fs: fsys}
 
 	var err error
@@ -104,6 +104,9 @@ func openMetadata(dir string, fsys storage.FS, blobs *storage.Blobs, noSync bool
 	// With new metadata, the sweep would take every blob for an orphan.
 	for range blobs.All() {
 		return nil, fmt.Errorf("%w: %s has blobs but no %s; restore that file, or use another folder", metadata.ErrFormat, dir, metadataFile)
+	}
+	if _, err := os.Lstat(filepath.Join(dir, reserveFile)); err == nil { // It would be overwritten.
+		return nil, fmt.Errorf("%w: %s has a file named %q but no %s; move it away, or use another folder", metadata.ErrFormat, dir, reserveFile, metadataFile)
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err

@@ -47,6 +47,10 @@ func (s *Store) removeIfOrphan(id uuid.UUID) error {
 	if err != nil || referenced {
 		return err
 	}
+	// Were the commit that dropped the reference lost to a power cut, the blob would be needed again.
+	if err := s.db.Sync(); err != nil {
+		return err
+	}
 	return s.blobs.Remove(id)
 }
 
