@@ -1,0 +1,205 @@
+package swiftapi
+
+import (
+	"archive/tar"
+	"bufio"
+	"compress/bzip2"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+const (
+	maxExtractedContainers = 10000
+	maxFailedExtractions   = 1000
+	extractParam           = "extract-archive"
+)
+
+type bulkUploadInfo struct {
+	MaxContainersPerExtraction int `json:"max_containers_per_extraction"`
+	MaxFailedExtractions       int `json:"max_failed_extractions"`
+}
+
+func isExtraction(method string, q wire.Query) bool {
+	return method == http.MethodPut && q.Has(extractParam)
+}
+
+func (c *call) extractArchive() *reply {
+	format := strings.Trim(strings.ToLower(c.query.Get(extractParam)), ".")
+	if format != "tar" && format != "tar.gz" && format != "tar.bz2" {
+		return c.fail(wire.Message(http.StatusBadRequest, "Unsupported archive format"))
+	}
+	// A client that expects 100 Continue gets it now, before the reply's status rules it out.
+	body := bufio.NewReaderSize(c.request.Body, 64<<10)
+	_, _ = body.Peek(1) // The next read meets the same error.
+	return c.bulk("extract", func(outcome *report) {
+		e := &extraction{call: c, tally: tally{report: outcome.setOutcome(http.StatusCreated, "")}, seen: map[string]bool{}}
+		err := e.run(body, format)
+		if e.setCount("Number Files Created", e.files); err != nil {
+			e.abort(err)
+		} else {
+			e.finish(http.StatusCreated, e.files, "Invalid Tar File: No Valid Files")
+		}
+	})
+}
+
+// extraction is one archive being stored, an entry at a time.
+type extraction struct {
+	tally
+	call              *call
+	seen              map[string]bool // containers that were looked for
+	files, containers int             // created
+}
+
+func (e *extraction) run(body *bufio.Reader, format string) error {
+	if !requestPayload(e.call.request).declared {
+		return wire.Page(http.StatusLengthRequired)
+	}
+	archive, err := openArchive(body, format)
+	if err != nil {
+		return invalidArchive(err)
+	}
+	for len(e.failures) < maxFailedExtractions {
+		entry, err := archive.Next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil && !errors.Is(err, tar.ErrInsecurePath): // A name is no path here.
+			return invalidArchive(err)
+		}
+		name, ok := e.name(entry)
+		if !ok {
+			continue
+		}
+		// Swift reads on, but passing over such an entry means unpacking all of it.
+		if entry.Size > store.MaxFileSize {
+			e.fail(name, store.ErrTooLarge)
+			return nil
+		}
+		if err := e.store(name, entry, archive); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func openArchive(body *bufio.Reader, format string) (*tar.Reader, error) {
+	start, _ := body.Peek(3)
+	switch {
+	case format == "tar.gz":
+		unpacked, err := gzip.NewReader(body)
+		if err != nil {
+			return nil, errors.New("not a gzip file")
+		}
+		return tar.NewReader(unpacked), nil
+	case len(start) == 0:
+		return nil, errors.New("empty file")
+	case format == "tar.bz2":
+		return tar.NewReader(bzip2.NewReader(body)), nil
+	}
+	return tar.NewReader(body), nil
+}
+
+func invalidArchive(err error) error {
+	problem := err.Error()
+	switch {
+	case errors.Is(err, tar.ErrHeader):
+		problem = "invalid header"
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		problem = "unexpected end of data"
+	}
+	return wire.Text(http.StatusBadRequest, "Invalid Tar File: "+problem)
+}
+
+// name returns "container/object" for an entry, unless it is no file or lies in no container.
+func (e *extraction) name(entry *tar.Header) (name string, ok bool) {
+	name = strings.TrimLeft(strings.TrimPrefix(entry.Name, "./"), "/")
+	if base := e.call.path; base.Container != "" {
+		name = strings.TrimRight(base.Container+"/"+base.Object, "/") + "/" + name
+	}
+	isFile := entry.Typeflag == tar.TypeReg || entry.Typeflag == tar.TypeCont || entry.Typeflag == tar.TypeGNUSparse
+	return name, isFile && strings.Contains(name, "/")
+}
+
+// store stores one file. It returns an error only if the extraction must stop.
+func (e *extraction) store(name string, entry *tar.Header, body io.Reader) error {
+	put := *e.call
+	put.path, put.header = put.path.Within(name), e.header(entry)
+	name = name[:min(len(name), maxPathLength)]
+	if !store.ValidText(put.path.String()) {
+		e.fail(name, store.ErrBadName)
+		return nil
+	}
+	container := store.Path{Account: put.path.Account, Container: put.path.Container}
+	containerErr := e.ensure(container)
+	switch {
+	case e.containers > maxExtractedContainers:
+		return wire.Message(http.StatusBadRequest, fmt.Sprintf("More than %d containers to create from tar.", maxExtractedContainers))
+	case isUnauthorized(containerErr):
+		return containerErr
+	}
+	u, err := put.upload(payload{size: entry.Size})
+	if err == nil {
+		_, err = put.store.Put(put.path, u, body)
+	}
+	switch {
+	case err == nil:
+		e.files++
+		return nil
+	case errors.Is(err, store.ErrIncomplete):
+		return invalidArchive(err)
+	case containerErr != nil:
+		e.fail(container.String(), containerErr)
+	}
+	if e.fail(name, err); isUnauthorized(err) {
+		return err
+	}
+	return nil
+}
+
+func isUnauthorized(err error) bool {
+	return err != nil && answerFor(err).Status == http.StatusUnauthorized
+}
+
+// ensure creates a container if it is missing. The caller may be able to write to one that it cannot see.
+func (e *extraction) ensure(container store.Path) error {
+	if e.seen[container.Container] {
+		return nil
+	}
+	e.seen[container.Container] = true
+	_, _, err := e.call.store.Container(container, store.Listing{})
+	if errors.Is(err, store.ErrNoContainer) {
+		if _, err = e.call.store.PutContainer(container, store.ContainerChange{}); err == nil {
+			e.containers++
+		}
+	}
+	return err
+}
+
+// header returns the header of one file's PUT: the request's expiry and metadata, then the file's extended attributes.
+func (e *extraction) header(entry *tar.Header) http.Header {
+	h := http.Header{}
+	for name, values := range e.call.header {
+		if name == deleteAt || name == deleteAfter || strings.HasPrefix(name, objectMeta) {
+			h[name] = values
+		}
+	}
+	for key, value := range entry.PAXRecords {
+		vendor, attribute, _ := strings.Cut(key, ".xattr.user.")
+		if vendor != "SCHILY" && vendor != "LIBARCHIVE" {
+			continue
+		}
+		if name, ok := strings.CutPrefix(attribute, "meta."); ok {
+			h.Set(objectMeta+strings.ReplaceAll(name, "_", "-"), value)
+		} else if attribute == "mime_type" {
+			h.Set("Content-Type", value)
+		}
+	}
+	return h
+}

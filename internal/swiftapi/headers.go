@@ -1,0 +1,69 @@
+package swiftapi
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// Swift's limits on the head of a request.
+const (
+	maxLine    = 8192
+	maxHeaders = store.MaxMetaCount + 36
+)
+
+// ReadHeaders returns a handler that shows next the headers as Swift's WSGI
+// server would: within its limits, with "_" read as "-", and with repeated ones joined.
+func ReadHeaders(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		plain, refusal := inspectHeaders(r)
+		if refusal != nil {
+			refusal.Send(w)
+			return
+		}
+		if !plain {
+			r = r.WithContext(r.Context())
+			r.Header = foldHeaders(r.Header)
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+func inspectHeaders(r *http.Request) (plain bool, refusal *wire.Error) {
+	if len(r.Method)+len(r.RequestURI)+len("  HTTP/1.1\r\n") >= maxLine {
+		return false, wire.Page(http.StatusRequestURITooLong)
+	}
+	plain = true
+	count := 1 // net/http keeps Host apart.
+	for name, values := range r.Header {
+		for _, value := range values {
+			if len(name)+len(value)+len(": \r\n") >= maxLine {
+				return false, wire.Text(http.StatusBadRequest, "Header Line Too Long")
+			}
+		}
+		count += len(values)
+		plain = plain && len(values) == 1 && !strings.Contains(name, "_")
+	}
+	if count >= maxHeaders {
+		return false, wire.Text(http.StatusRequestHeaderFieldsTooLarge, "Too many headers")
+	}
+	return plain, nil
+}
+
+func foldHeaders(h http.Header) http.Header {
+	folded := make(http.Header, len(h))
+	for name, values := range h {
+		name = http.CanonicalHeaderKey(strings.ReplaceAll(name, "_", "-"))
+		folded[name] = append(folded[name], values...)
+	}
+	for name, values := range folded {
+		if len(values) == 0 {
+			delete(folded, name)
+		} else if name != "Content-Type" { // Of these the first counts.
+			folded[name] = []string{strings.Join(values, ",")}
+		}
+	}
+	return folded
+}
