@@ -14,6 +14,7 @@ require (
 	github.com/gorilla/mux v1.8.1 // indirect
 	github.com/ncw/swift/v2 v2.0.5 // indirect
 	go.etcd.io/bbolt v1.5.0 // indirect
+	golang.org/x/sync v0.20.0 // indirect
 	golang.org/x/sys v0.47.0 // indirect
 	pgregory.net/rapid v1.3.0 // indirect
 )

@@ -133,6 +133,7 @@ func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
 		case <-tick.C:
 			s.reserve.refill()
 			s.Expire()
+			s.forgetSignatures()
 		case <-ctx.Done():
 			return
 		}

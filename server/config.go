@@ -1,0 +1,100 @@
+package server
+
+import (
+	"cmp"
+	"crypto"
+	"errors"
+	"io/fs"
+	"log/slog"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/seed"
+	"github.com/objstore/objstore/tempurl"
+)
+
+// Config sets up a [Server]. One of DataDir and Ephemeral must be set. Every
+// other field may be left zero.
+type Config struct {
+	// DataDir is the data folder. It is created if need be.
+	DataDir string
+	// Ephemeral keeps the data in a temporary folder, never syncs it, and removes it at Close.
+	Ephemeral bool
+
+	// Users may log in. None means [auth.DefaultUsers].
+	Users []auth.User
+	// TokenLife is how long a token lasts. Zero means 24 hours.
+	TokenLife time.Duration
+	// PublicURL, such as "https://store.example:8443", starts the URLs that
+	// clients are given. If it is empty, each request's own scheme and host do.
+	PublicURL string
+
+	// TempURL holds the settings of the TempURL filter.
+	TempURL tempurl.Options
+	// Digests are those that links and forms may use. None means the dialect's own.
+	Digests []crypto.Hash
+
+	// These three go to the first owner's account, at the start and at each
+	// reset. Seed has a folder for each container. No object is overwritten.
+	Seed       fs.FS
+	Containers []string
+	TempURLKey string
+
+	// Control turns on the control API, the journal and the X-Objstore-Reason header.
+	Control bool
+
+	// IdleTimeout is how long a client may stall. Zero means one minute, as in Swift.
+	IdleTimeout time.Duration
+	// Now is the clock, before the control API moves it. Nil means time.Now.
+	Now func() time.Time
+	// Logger gets a line for each request. Nil discards them.
+	Logger *slog.Logger
+}
+
+// complete returns the configuration with its defaults filled in, or what is wrong with it.
+func (c Config) complete() (Config, error) {
+	if len(c.Users) == 0 {
+		c.Users = auth.DefaultUsers()
+	}
+	if c.Now == nil {
+		c.Now = time.Now
+	}
+	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
+	c.IdleTimeout = cmp.Or(c.IdleTimeout, time.Minute)
+	c.PublicURL = strings.TrimRight(strings.TrimSpace(c.PublicURL), "/")
+	_, hasOwner := c.firstOwner()
+	switch {
+	case c.Ephemeral == (c.DataDir != ""):
+		return c, errors.New("choose either a data folder or an ephemeral server")
+	case c.IdleTimeout < 0:
+		return c, errors.New("the idle timeout must be positive")
+	case !hasOwner && !c.seed().IsEmpty():
+		return c, errors.New("a seed, containers and a temp URL key go to the first owner's account, but no user is an owner")
+	}
+	return c, checkPublicURL(c.PublicURL)
+}
+
+func checkPublicURL(text string) error {
+	u, err := url.Parse(text)
+	if text != "" && (err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || strings.ContainsAny(text, "?#")) {
+		return errors.New("the public URL must be a scheme and a host, such as https://store.example:8443")
+	}
+	return nil
+}
+
+func (c Config) seed() seed.Seed {
+	return seed.Seed{Files: c.Seed, Containers: c.Containers, TempURLKey: c.TempURLKey}
+}
+
+// firstOwner returns the first owner or, failing that, the first reseller, who owns an account too.
+func (c Config) firstOwner() (owner auth.User, ok bool) {
+	for _, role := range []auth.Role{auth.Owner, auth.Reseller} {
+		if i := slices.IndexFunc(c.Users, func(u auth.User) bool { return u.Role == role }); i >= 0 {
+			return c.Users[i], true
+		}
+	}
+	return c.Users[0], false
+}

@@ -1,0 +1,122 @@
+// Package server is the whole of objstore as one http.Handler: the Swift API
+// with its filters, the other ways to log in and sign, control and the console.
+//
+// A [Server] holds no global state, so any number can run in one process. For
+// tests, package servertest wraps one in a fixture.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"sync"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/metadata"
+)
+
+// Server is an object store. It is safe for concurrent use.
+type Server struct {
+	cfg     Config
+	clock   *control.Clock
+	users   *auth.Service
+	store   *store.Store
+	tempDir string // removed at Close
+
+	handler http.Handler
+	network *network
+
+	// Each request holds inUse for reading, so that Close can wait for them all.
+	inUse  sync.RWMutex
+	closed bool
+}
+
+// New opens the store and applies the seed. The server must be closed.
+func New(cfg Config) (*Server, error) {
+	cfg, err := cfg.complete()
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{cfg: cfg, clock: control.NewClock(cfg.Now)}
+	s.network = newNetwork(s, cfg)
+	s.users, err = auth.NewService(auth.Config{
+		Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now, OnRefusal: explain,
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err = s.openStore(); err == nil {
+		s.handler, err = s.pipeline()
+	}
+	if err == nil {
+		err = s.applySeed(context.Background())
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Server) openStore() (err error) {
+	dir := s.cfg.DataDir
+	if s.cfg.Ephemeral {
+		if s.tempDir, err = os.MkdirTemp("", "objstore-"); err != nil {
+			return fmt.Errorf("making a temporary data folder: %w", err)
+		}
+		dir = s.tempDir
+	}
+	s.store, err = store.Open(dir, store.Options{NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
+	switch {
+	case errors.Is(err, metadata.ErrLocked):
+		return fmt.Errorf("data folder %s is %w; stop that, or use another folder", dir, err)
+	case err != nil:
+		return fmt.Errorf("opening data folder %s: %w", dir, err)
+	}
+	return nil
+}
+
+func (s *Server) applySeed(ctx context.Context) error {
+	return s.cfg.seed().Apply(ctx, s.store, s.Owner())
+}
+
+// Owner returns the user to give to a client that has no preference: the first
+// owner, whose account has the seed. If there is none, it is another user.
+func (s *Server) Owner() auth.User {
+	owner, _ := s.cfg.firstOwner()
+	return owner
+}
+
+// ServeHTTP serves every route. After Close it answers 503.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	s.inUse.RLock()
+	defer s.inUse.RUnlock()
+	if s.closed {
+		wire.Page(http.StatusServiceUnavailable).Send(w)
+		return
+	}
+	s.handler.ServeHTTP(w, r)
+}
+
+// Close drops the connections that Serve accepted, waits for every handler to
+// return, and closes the store. To let requests finish first, call Shutdown.
+func (s *Server) Close() error {
+	err := s.network.close()
+	s.inUse.Lock()
+	defer s.inUse.Unlock()
+	if s.closed {
+		return nil
+	}
+	s.closed = true
+	if s.store != nil {
+		err = errors.Join(err, s.store.Close())
+	}
+	if s.tempDir != "" {
+		err = errors.Join(err, os.RemoveAll(s.tempDir))
+	}
+	return err
+}

@@ -1,0 +1,107 @@
+package servertest
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/control"
+)
+
+// Now returns the server's time, which links, forms, tokens, timestamps and expiry follow.
+func (s *Server) Now() time.Time {
+	s.t.Helper()
+	return ask[control.ClockReading](s, "clock").Now
+}
+
+// Advance moves the server's clock by d, which may be negative.
+func (s *Server) Advance(d time.Duration) {
+	s.t.Helper()
+	tell(s, "clock", control.ClockChange{Advance: (*control.Duration)(&d)})
+}
+
+// Fault makes the requests that it matches go wrong. Set at least one effect.
+type Fault struct {
+	// Method and Path select requests; empty means all. In a path, such as
+	// "/v1/AUTH_test/photos/*", a star is any text, slashes included.
+	Method, Path string
+	// Times is how many requests the fault hits. Zero means every one.
+	Times int
+
+	Status     int           // answers in the server's place, from 400 to 599
+	Delay      time.Duration // holds the request back, in real time
+	ListingLag time.Duration // hides younger objects from listings
+	// These cut the connection after so many bytes of a body, or invert the
+	// byte at an offset. [Byte] makes their values.
+	CutRequestAfter, CutResponseAfter   *int64
+	CorruptRequestAt, CorruptResponseAt *int64
+}
+
+// Byte returns a count or an offset for a [Fault].
+func Byte(n int64) *int64 { return &n }
+
+// AddFault adds a fault after those that the server has.
+func (s *Server) AddFault(f Fault) {
+	s.t.Helper()
+	tell(s, "faults", control.Fault{
+		Method: f.Method, Path: f.Path, Times: f.Times,
+		Status: f.Status, Delay: control.Duration(f.Delay), ListingLag: control.Duration(f.ListingLag),
+		CutRequestAfter: f.CutRequestAfter, CutResponseAfter: f.CutResponseAfter,
+		CorruptRequestAt: f.CorruptRequestAt, CorruptResponseAt: f.CorruptResponseAt,
+	})
+}
+
+// ClearFaults removes every fault.
+func (s *Server) ClearFaults() {
+	s.t.Helper()
+	s.control(http.MethodDelete, "faults", nil)
+}
+
+// Request is one request that the server has answered. It holds no secret.
+type Request struct {
+	Time                time.Time
+	Method, Path, Query string
+	Status              int    // 0 if a fault cut the connection first
+	User                string // empty for a link, a form or an anonymous caller
+	// Reason says why the request failed. If it was for want of a right, Cause is the kind.
+	Reason string
+	Cause  auth.Cause
+}
+
+// Requests returns the last 1,000 requests, oldest first.
+func (s *Server) Requests() []Request {
+	s.t.Helper()
+	return ask[[]Request](s, "requests")
+}
+
+// Reset puts the data, the faults, the journal and the clock back as they started.
+func (s *Server) Reset() {
+	s.t.Helper()
+	s.control(http.MethodPost, "reset", nil)
+}
+
+func (s *Server) control(method, name string, body []byte) []byte {
+	s.t.Helper()
+	reseller := s.cfg.Users[slices.IndexFunc(s.cfg.Users, isReseller)]
+	token := s.login(reseller.ID(), reseller.Key).Get("X-Auth-Token")
+	return s.call(method, s.URL+control.Prefix+name, http.Header{"X-Auth-Token": {token}}, body).Body.Bytes()
+}
+
+func ask[T any](s *Server, name string) (answer T) {
+	s.t.Helper()
+	if err := json.Unmarshal(s.control(http.MethodGet, name, nil), &answer); err != nil {
+		s.t.Fatalf("servertest: %v", err)
+	}
+	return answer
+}
+
+func tell[T any](s *Server, name string, message T) {
+	s.t.Helper()
+	body, err := json.Marshal(message)
+	if err != nil {
+		s.t.Fatalf("servertest: %v", err)
+	}
+	s.control(http.MethodPost, name, body)
+}

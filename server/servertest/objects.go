@@ -1,0 +1,93 @@
+package servertest
+
+import (
+	"bytes"
+	"context"
+	"crypto"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/tempurl"
+)
+
+// Token returns a token of the owner that is good now.
+func (s *Server) Token() string {
+	s.t.Helper()
+	return s.login(s.User, s.Key).Get("X-Auth-Token")
+}
+
+// Put stores an object, named as "container/object", and creates the container if need be.
+func (s *Server) Put(name string, data []byte) {
+	s.t.Helper()
+	container, _, _ := strings.Cut(strings.TrimPrefix(name, "/"), "/")
+	header := http.Header{"X-Auth-Token": {s.Token()}}
+	object := s.objectURL(name)
+	s.call(http.MethodPut, s.StorageURL+"/"+pytext.Quote(container), header, nil)
+	s.call(http.MethodPut, object, header, data)
+}
+
+// Get returns the bytes of an object, named as "container/object".
+func (s *Server) Get(name string) []byte {
+	s.t.Helper()
+	return s.call(http.MethodGet, s.objectURL(name), http.Header{"X-Auth-Token": {s.Token()}}, nil).Body.Bytes()
+}
+
+// TempURL returns a link that allows one method on "container/object", for life by the server's clock.
+func (s *Server) TempURL(method, name string, life time.Duration) string {
+	s.t.Helper()
+	object, err := url.Parse(s.objectURL(name))
+	if err != nil {
+		s.t.Fatalf("servertest: %v", err)
+	}
+	link := tempurl.Link{Method: method, Path: object.Path, Expires: s.Now().Add(life)}
+	if digests := s.cfg.Digests; len(digests) > 0 && !slices.Contains(digests, crypto.SHA256) {
+		link.Digest = digests[0]
+	}
+	signed, err := link.Sign(s.TempURLKey)
+	if err != nil {
+		s.t.Fatalf("servertest: %v", err)
+	}
+	return s.URL + signed
+}
+
+func (s *Server) objectURL(name string) string {
+	s.t.Helper()
+	name = strings.TrimPrefix(name, "/")
+	if container, object, _ := strings.Cut(name, "/"); container == "" || object == "" {
+		s.t.Fatalf(`servertest: name an object as "container/object", not as %q`, name)
+	}
+	return s.StorageURL + "/" + pytext.Quote(name)
+}
+
+func (s *Server) login(user, key string) http.Header {
+	s.t.Helper()
+	return s.call(http.MethodGet, s.AuthURL, http.Header{"X-Auth-User": {user}, "X-Auth-Key": {key}}, nil).Header()
+}
+
+// call serves a request in process, and fails the test unless it succeeds. It
+// works during clean-up too, when the test's own context has ended.
+func (s *Server) call(method, url string, header http.Header, body []byte) *wire.Recorder {
+	s.t.Helper()
+	request, err := http.NewRequestWithContext(control.Exempt(context.Background()), method, url, bytes.NewReader(body))
+	if err != nil {
+		s.t.Fatalf("servertest: %v", err)
+	}
+	request.Header = header.Clone()
+	request.Header.Set("Content-Length", strconv.Itoa(len(body)))
+	response := new(wire.Recorder)
+	s.handler.ServeHTTP(response, request)
+	if !wire.Success(response.Status) {
+		s.t.Fatalf("servertest: %s %q got %d: %s", method, request.URL.Path, response.Status, response.Header().Get("X-Objstore-Reason"))
+	}
+	if length := response.Header().Get("Content-Length"); length != "" && length != strconv.Itoa(response.Body.Len()) {
+		s.t.Fatalf("servertest: %s %q broke off after %d of %s bytes", method, request.URL.Path, response.Body.Len(), length)
+	}
+	return response
+}

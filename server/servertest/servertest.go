@@ -1,0 +1,107 @@
+// Package servertest starts an objstore server for one test.
+//
+//	s := servertest.New(t, servertest.WithContainers("photos"))
+//	conn := swift.Connection{AuthUrl: s.AuthURL, UserName: s.User, ApiKey: s.Key}
+//
+// The server is the one that the binary runs. It has its own port, data and
+// clock, so tests can run in parallel, and it is gone when the test ends. If the
+// test has failed by then, the server's refusals are logged with their reasons.
+//
+// The methods of [Server] fail the test on error, so call them from its
+// goroutine. Faults and the journal pass their requests over.
+package servertest
+
+import (
+	"errors"
+	"io/fs"
+	"net"
+	"net/http"
+	"slices"
+	"testing"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/server"
+)
+
+// Server is a running server, and how to reach it as its first owner.
+type Server struct {
+	URL         string // such as "http://127.0.0.1:40123"
+	AuthURL     string // for v1 auth
+	KeystoneURL string // for Keystone v3, where the project is the part of User before its colon
+	StorageURL  string // the owner's account
+	User, Key   string // such as "test:tester" and "testing"
+	TempURLKey  string // set on the owner's account
+
+	t       testing.TB
+	handler http.Handler
+	cfg     server.Config
+}
+
+// Option changes how a server starts.
+type Option func(*server.Config)
+
+// WithContainers starts the server with these containers.
+func WithContainers(names ...string) Option {
+	return func(cfg *server.Config) { cfg.Containers = append(cfg.Containers, names...) }
+}
+
+// WithSeed starts the server with a container for each top folder of files, and an object for each file.
+func WithSeed(files fs.FS) Option { return func(cfg *server.Config) { cfg.Seed = files } }
+
+// WithConfig edits any other setting. Control stays on.
+func WithConfig(edit func(*server.Config)) Option { return edit }
+
+// controller is added to the users if they have no reseller, for the fixture's own use.
+func controller() auth.User {
+	return auth.User{Account: "servertest", Name: "control", Key: "servertest", Role: auth.Reseller}
+}
+
+func isReseller(u auth.User) bool { return u.Role == auth.Reseller }
+
+// New starts an ephemeral server on a free port of loopback.
+func New(t testing.TB, options ...Option) *Server {
+	t.Helper()
+	cfg := server.Config{Users: auth.DefaultUsers(), TempURLKey: "servertest"}
+	for _, option := range options {
+		option(&cfg)
+	}
+	cfg.Control, cfg.Ephemeral = true, cfg.DataDir == ""
+	if !slices.ContainsFunc(cfg.Users, isReseller) {
+		cfg.Users = append(slices.Clone(cfg.Users), controller())
+	}
+	inner, err := server.New(cfg)
+	if err != nil {
+		t.Fatalf("servertest: %v", err)
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatalf("servertest: %v (closing: %v)", err, inner.Close())
+	}
+	url, owner := "http://"+listener.Addr().String(), inner.Owner()
+	s := &Server{
+		URL: url, AuthURL: url + "/auth/v1.0", KeystoneURL: url + "/v3", User: owner.ID(), Key: owner.Key, TempURLKey: cfg.TempURLKey,
+		t: t, handler: inner, cfg: cfg,
+	}
+	served := make(chan error, 1)
+	go func() { served <- inner.Serve(listener) }()
+	t.Cleanup(func() {
+		if err := errors.Join(inner.Close(), <-served); err != nil {
+			t.Errorf("servertest: %v", err)
+		}
+	})
+	t.Cleanup(s.showRefusals)
+	s.StorageURL = s.login(s.User, s.Key).Get("X-Storage-Url")
+	return s
+}
+
+func (s *Server) showRefusals() {
+	s.t.Helper()
+	if !s.t.Failed() {
+		return
+	}
+	for _, r := range s.Requests() {
+		if r.Reason != "" {
+			s.t.Logf("objstore answered %s %q with %d: %s", r.Method, r.Path, r.Status, r.Reason)
+		}
+	}
+}
