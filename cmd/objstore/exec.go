@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"os/exec"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+)
+
+type execCmd struct {
+	serverFlags `embed:""`
+	Keystone    bool     `env:"OBJSTORE_KEYSTONE" help:"Set the OS_* variables of a Keystone login, in place of ST_*."`
+	Command     []string `arg:"" passthrough:"partial" help:"The command and its arguments, after --."`
+}
+
+// The exit codes that a shell gives.
+const (
+	cannotRun = 126
+	notFound  = 127
+	killedBy  = 128 // plus the signal's number
+)
+
+func (c *execCmd) Run(ctx context.Context, env *environment) error {
+	if c.Command[0] == "--" {
+		c.Command = c.Command[1:]
+	}
+	if len(c.Command) == 0 {
+		return errors.New("name a command, as in: objstore exec -- make test")
+	}
+	c.Ephemeral = c.Ephemeral || c.Data == ""
+	signals := make(chan os.Signal, 4)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+	defer signal.Stop(signals)
+	server, err := c.start(env)
+	if err != nil {
+		return err
+	}
+	child := exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)
+	child.Stdin, child.Stdout, child.Stderr = env.stdin, env.stdout, env.stderr
+	child.Env = slices.DeleteFunc(os.Environ(), steersClients)
+	for _, v := range server.clientVariables(c.Keystone) {
+		child.Env = append(child.Env, v.name+"="+v.value)
+	}
+	code := supervise(child, signals, env)
+
+	// Whoever still has a request open has been left behind by the command.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	if err := server.stop(ctx); err != nil {
+		env.complain(err)
+	}
+	return code
+}
+
+// steersClients reports whether a variable could send a client to another cloud.
+func steersClients(assignment string) bool {
+	name := strings.ToUpper(assignment) // Windows ignores case.
+	return strings.HasPrefix(name, "OS_") || strings.HasPrefix(name, "ST_")
+}
+
+// supervise runs child to its end, and passes signals on to it.
+func supervise(child *exec.Cmd, signals <-chan os.Signal, env *environment) exitCode {
+	if err := child.Start(); err != nil {
+		if env.complain(err); errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
+			return notFound
+		}
+		return cannotRun
+	}
+	done := make(chan error)
+	go func() { done <- child.Wait() }()
+	for {
+		select {
+		case s := <-signals:
+			_ = child.Process.Signal(s) // It may have just ended.
+		case <-done:
+			if status, ok := child.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+				return exitCode(killedBy + int(status.Signal()))
+			}
+			return exitCode(child.ProcessState.ExitCode())
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/tempurl"
+)
+
+type explainCmd struct {
+	URL string `arg:"" help:"The link, in quotes."`
+
+	Key            []string `required:"" sep:"none" placeholder:"KEY" help:"A temp URL key. Repeat the flag for more."`
+	Method         string   `placeholder:"METHOD" help:"The method that the link is used with (default: any)."`
+	IP             string   `placeholder:"ADDRESS" help:"The client's address (default: one within the link's range)."`
+	AllowedDigests digests  `placeholder:"LIST" help:"Digests that the server allows (default: all that it has)."`
+}
+
+func (c *explainCmd) Run(ctx context.Context, env *environment) error {
+	request, err := c.request(ctx)
+	if err != nil {
+		return err
+	}
+	filter, err := tempurl.NewFilter(auth.Keys{Account: c.Key}, tempurl.Config{Digests: c.AllowedDigests, Now: env.now})
+	if err != nil {
+		return err
+	}
+	methods := linkMethods()
+	if c.Method != "" {
+		methods = []string{strings.ToUpper(strings.TrimSpace(c.Method))}
+	}
+	var allowed []string
+	var refusal error
+	for _, request.Method = range methods {
+		if _, err := filter.Verify(request); err == nil {
+			allowed = append(allowed, request.Method)
+		} else if refusal == nil {
+			refusal = err
+		}
+	}
+	if allowed == nil {
+		fmt.Fprintln(env.stdout, "refused:", refusal)
+		return exitCode(1)
+	}
+	_, err = fmt.Fprintln(env.stdout, "good for", strings.Join(allowed, " and "))
+	return err
+}
+
+func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimSpace(c.URL), http.NoBody)
+	if malformed := new(url.Error); errors.As(err, &malformed) {
+		return nil, fmt.Errorf("the link is not a URL: %w", malformed.Err) // The whole error would repeat the signature.
+	} else if err != nil {
+		return nil, err
+	}
+	request.RequestURI = request.URL.RequestURI()
+	ipRange, _ := wire.Query(request.URL.RawQuery).First("temp_url_ip_range")
+	client, _, _ := strings.Cut(ipRange, "/")
+	if c.IP != "" {
+		client = strings.TrimSpace(c.IP)
+		if _, err := netip.ParseAddr(client); err != nil {
+			return nil, fmt.Errorf("--ip: %q is not an IP address", c.IP)
+		}
+	}
+	request.RemoteAddr = net.JoinHostPort(client, "0")
+	return request, nil
+}

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/objstore/objstore/internal/selfsigned"
+	"github.com/objstore/objstore/server"
+)
+
+// drainTime is how long requests under way get to finish.
+const drainTime = 30 * time.Second
+
+// running is a server that serve or exec has started.
+type running struct {
+	*server.Server
+	log    *slog.Logger
+	url    string // where clients reach it
+	failed chan error
+
+	caFile  string // the self-signed certificate, if there is one
+	tempDir string // holds that for an ephemeral server
+}
+
+// start listens before it opens the store, so that a port in use leaves no data folder behind.
+func (f *serverFlags) start(env *environment) (_ *running, err error) {
+	cfg, err := f.config(env.stderr)
+	if err != nil {
+		return nil, err
+	}
+	listener, err := listen(f.Listen)
+	if err != nil {
+		return nil, err
+	}
+	r := &running{log: cfg.Logger, failed: make(chan error, 1)}
+	if r.Server, err = server.New(cfg); err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
+	address := listener.Addr().(*net.TCPAddr)
+	scheme, serve := "http", r.Serve
+	if f.TLS || f.TLSCert != "" {
+		cert, err := r.certificate(f, address)
+		if err != nil {
+			return nil, errors.Join(err, listener.Close(), r.close())
+		}
+		scheme, serve = "https", func(l net.Listener) error { return r.ServeTLS(l, cert) }
+	}
+	r.url = cmp.Or(strings.TrimRight(strings.TrimSpace(f.PublicURL), "/"), scheme+"://"+dialable(address.String()))
+	go func() { r.failed <- serve(listener) }()
+
+	r.log.Info("listening", "address", address.String(), "data", cmp.Or(f.Data, "ephemeral"), "control", cfg.Control, "console", r.url+"/_objstore/")
+	if r.caFile != "" {
+		r.log.Info("the certificate is self-signed; trust it with OS_CACERT for swift and openstack, --cacert for curl, or --ca-cert for rclone", "file", r.caFile)
+	}
+	if len(cfg.Users) == 0 && !address.IP.IsLoopback() {
+		r.log.Warn("listening beyond loopback with the default users, whose keys are public; set your own with --user", "address", address.String())
+	}
+	return r, nil
+}
+
+func listen(address string) (net.Listener, error) {
+	const windowsAddressInUse = syscall.Errno(10048)
+	address = withHost(address)
+	listener, err := net.Listen("tcp", address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddressInUse):
+		return nil, fmt.Errorf("%s is in use; stop what listens there, or choose another port with --listen (port 0 picks a free one)", address)
+	case err != nil:
+		return nil, fmt.Errorf("%w; --listen takes HOST:PORT, such as 127.0.0.1:8080", err)
+	}
+	return listener, nil
+}
+
+// withHost takes a bare port as one on loopback, and no address as the default, never as every interface.
+func withHost(address string) string {
+	address = cmp.Or(strings.TrimSpace(address), "8080")
+	if _, err := strconv.Atoi(address); err == nil {
+		return "127.0.0.1:" + address
+	}
+	return address
+}
+
+// dialable returns the address by which this machine reaches a listening address.
+func dialable(address string) string {
+	host, port, err := net.SplitHostPort(address)
+	if err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
+		return "127.0.0.1:" + port
+	}
+	return address
+}
+
+func (r *running) certificate(f *serverFlags, address *net.TCPAddr) (cert tls.Certificate, err error) {
+	if f.TLSCert != "" {
+		if cert, err = tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {
+			return cert, fmt.Errorf("--tls-cert and --tls-key must be a matching pair of PEM files: %w", err)
+		}
+		return cert, nil
+	}
+	hosts := []string{"localhost", "127.0.0.1", "::1"}
+	if !address.IP.IsUnspecified() {
+		hosts = append(hosts, address.IP.String())
+	} else if name, err := os.Hostname(); err == nil {
+		hosts = append(hosts, name)
+	}
+	if public, err := url.Parse(strings.TrimSpace(f.PublicURL)); err == nil && public.Hostname() != "" {
+		hosts = append(hosts, public.Hostname())
+	}
+	if f.Ephemeral {
+		if r.tempDir, err = os.MkdirTemp("", "objstore-tls-"); err != nil {
+			return cert, err
+		}
+	}
+	if cert, r.caFile, err = selfsigned.Load(cmp.Or(r.tempDir, f.Data), hosts); err != nil {
+		return cert, fmt.Errorf("making a self-signed certificate: %w", err)
+	}
+	return cert, nil
+}
+
+// stop lets requests finish, until ctx ends or drainTime has passed, and closes the server.
+func (r *running) stop(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, drainTime)
+	defer cancel()
+	if r.Shutdown(ctx) != nil {
+		r.log.Warn("dropping the requests that are still under way")
+	}
+	return r.close()
+}
+
+func (r *running) close() error { return errors.Join(r.Close(), os.RemoveAll(r.tempDir)) }
+
+type variable struct{ name, value string }
+
+// clientVariables returns the environment that points Swift's clients at the server.
+func (r *running) clientVariables(keystone bool) []variable {
+	user := r.Owner()
+	variables := []variable{{"ST_AUTH", r.url + "/auth/v1.0"}, {"ST_USER", user.ID()}, {"ST_KEY", user.Key}}
+	if keystone {
+		variables = []variable{
+			{"OS_AUTH_URL", r.url + "/v3"}, {"OS_IDENTITY_API_VERSION", "3"}, {"OS_REGION_NAME", "RegionOne"},
+			{"OS_USERNAME", user.Name}, {"OS_PASSWORD", user.Key}, {"OS_USER_DOMAIN_NAME", "Default"},
+			{"OS_PROJECT_NAME", user.Account}, {"OS_PROJECT_DOMAIN_NAME", "Default"},
+		}
+	}
+	if r.caFile != "" {
+		variables = append(variables, variable{"OS_CACERT", r.caFile})
+	}
+	return append(variables, variable{"OBJSTORE_URL", r.url})
+}

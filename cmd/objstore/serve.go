@@ -1,0 +1,47 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+)
+
+type serveCmd struct {
+	serverFlags `embed:""`
+}
+
+func (c *serveCmd) Run(ctx context.Context, env *environment) error {
+	if !c.Ephemeral && c.Data == "" {
+		c.Data = "./objstore-data"
+	}
+	stopping, release := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	defer release()
+	server, err := c.start(env)
+	if err != nil {
+		return err
+	}
+	for _, v := range server.clientVariables(false) {
+		fmt.Fprintf(env.stdout, "export %s=%s\n", v.name, shellQuote(v.value))
+	}
+	select {
+	case err = <-server.failed:
+	case <-stopping.Done():
+	}
+	impatient, release := signal.NotifyContext(context.WithoutCancel(ctx), os.Interrupt, syscall.SIGTERM)
+	defer release()
+	server.log.Info("stopping once the requests under way are done; signal again to drop them")
+	return errors.Join(err, server.stop(impatient))
+}
+
+// shellQuote makes s one word of a POSIX shell.
+func shellQuote(s string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.,:/@%+="
+	if s != "" && strings.Trim(s, plain) == "" {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
