@@ -28,7 +28,7 @@ const (
 // Refusal says why a caller was turned away. Clients get Swift's bare status;
 // this is for the people who debug them. It never holds a key, a token or a
 // signature, so it is safe to log.
-type Refusal struct {
+type Refusal struct { //nolint:errname // It is the word that the docs and the log use.
 	Cause Cause
 	// Detail is the reason in words.
 	Detail string

@@ -1,4 +1,5 @@
 // Package mimetype guesses a content type from a name, as Swift on Debian does.
+// It knows the common types, and not all of the 1,500 that Debian lists.
 //
 // mime.TypeByExtension would add a charset and differ between machines.
 package mimetype
@@ -34,17 +35,17 @@ var byExtension = sync.OnceValue(func() map[string]string {
 func Guess(name string) string {
 	base := strings.TrimLeft(name[strings.LastIndexByte(name, '/')+1:], ".")
 	ext := path.Ext(base)
-	switch ext {
-	case ".gz", ".Z", ".bz2", ".xz", ".br":
-		ext = path.Ext(strings.TrimSuffix(base, ext))
-	}
-	switch ext = strings.ToLower(ext); ext {
+	switch strings.ToLower(ext) {
 	case ".tgz", ".taz", ".tz", ".tbz2", ".txz":
 		ext = ".tar"
 	case ".svgz":
 		ext = ".svg"
 	}
-	if t, ok := byExtension()[ext]; ok {
+	switch ext {
+	case ".gz", ".Z", ".bz2", ".xz", ".br": // Only these go by their case.
+		ext = path.Ext(strings.TrimSuffix(base, ext))
+	}
+	if t, ok := byExtension()[strings.ToLower(ext)]; ok {
 		return t
 	}
 	return Default

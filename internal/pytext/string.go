@@ -3,6 +3,7 @@ package pytext
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -31,11 +32,28 @@ func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 
 // Repr quotes s as repr() does.
 func Repr(s string) string {
-	quoted := strconv.Quote(s)
+	quote := '\''
 	if strings.Contains(s, "'") && !strings.Contains(s, `"`) {
-		return quoted
+		quote = '"'
 	}
-	return "'" + strings.NewReplacer(`\\`, `\\`, `\"`, `"`, `'`, `\'`).Replace(quoted[1:len(quoted)-1]) + "'"
+	out := []byte{byte(quote)}
+	for _, r := range s {
+		switch short := strings.IndexRune("\t\n\r", r); {
+		case r == quote || r == '\\':
+			out = append(out, '\\', byte(r))
+		case short >= 0:
+			out = append(out, '\\', "tnr"[short])
+		case strconv.IsPrint(r):
+			out = utf8.AppendRune(out, r)
+		case r <= 0xff:
+			out = fmt.Appendf(out, `\x%02x`, r)
+		case r <= 0xffff:
+			out = fmt.Appendf(out, `\u%04x`, r)
+		default:
+			out = fmt.Appendf(out, `\U%08x`, r)
+		}
+	}
+	return string(append(out, byte(quote)))
 }
 
 // JSON returns s as a JSON string in the spelling of json.dumps.

@@ -116,7 +116,7 @@ func parseBase64(text string) (Signature, error) {
 	if strings.ContainsAny(encoded, "+/") {
 		encoding = base64.RawStdEncoding
 	}
-	mac, err := encoding.DecodeString(strings.TrimRight(encoded, "="))
+	mac, err := encoding.DecodeString(strings.Trim(encoded, "="))
 	switch {
 	case strings.Contains(encoded, " "):
 		return Signature{}, auth.Refuse(auth.Malformed, `the signature holds a space; in a URL, write base64's "+" as %%2B`)

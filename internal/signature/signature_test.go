@@ -103,7 +103,7 @@ func TestParseRefuses(t *testing.T) {
 
 func TestParseDigest(t *testing.T) {
 	t.Parallel()
-	for name, want := range map[string]crypto.Hash{"sha1": crypto.SHA1, " SHA-256\r": crypto.SHA256, "Sha512": crypto.SHA512, "md5": 0, "": 0} {
+	for name, want := range map[string]crypto.Hash{"sha1": crypto.SHA1, "SHA-256\r\n": crypto.SHA256, "Sha512": crypto.SHA512, "md5": 0, "": 0} {
 		if got, err := signature.ParseDigest(name); got != want || (err != nil) != (want == 0) {
 			t.Errorf("ParseDigest(%q) = %v, %v", name, got, err)
 		}

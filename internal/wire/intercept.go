@@ -9,7 +9,8 @@ import (
 // out through w. The hook may edit w.Header(). It may also write a response of
 // its own to w and return true, and then the handler's body is dropped.
 //
-// The writer keeps sendfile and http.ResponseController working.
+// The writer keeps sendfile and http.ResponseController working. A handler may
+// return without writing, so call WriteHeader after it: a second call does nothing.
 func Intercept(w http.ResponseWriter, hook func(status int) (replaced bool)) http.ResponseWriter {
 	return &interceptor{ResponseWriter: w, hook: hook}
 }
@@ -22,6 +23,10 @@ type interceptor struct {
 
 func (i *interceptor) WriteHeader(status int) {
 	if i.sent {
+		return
+	}
+	if status < http.StatusOK { // The real header is still to come.
+		i.ResponseWriter.WriteHeader(status)
 		return
 	}
 	i.sent = true
@@ -41,5 +46,11 @@ func (i *interceptor) body() io.Writer {
 func (i *interceptor) Write(p []byte) (int, error) { return i.body().Write(p) }
 
 func (i *interceptor) ReadFrom(r io.Reader) (int64, error) { return io.Copy(i.body(), r) }
+
+// FlushError keeps a flush from sending the header behind the hook's back.
+func (i *interceptor) FlushError() error {
+	i.WriteHeader(http.StatusOK)
+	return http.NewResponseController(i.ResponseWriter).Flush()
+}
 
 func (i *interceptor) Unwrap() http.ResponseWriter { return i.ResponseWriter }
