@@ -18,8 +18,9 @@ import (
 // Options are the settings of Swift's tempurl filter. A nil list means Swift's
 // default; an empty one means none.
 //
-// A header name may end in "*" to match a prefix, and case is ignored. A header
-// is removed if a Remove list matches it and the Allow list beside it does not.
+// A header name may end in "*" to match a prefix, case is ignored, and "_" is
+// the same as "-". A header is removed if a Remove list matches it and the Allow
+// list beside it does not.
 type Options struct {
 	Methods               []string `json:"methods"`
 	IncomingRemoveHeaders []string `json:"incoming_remove_headers"`
@@ -44,6 +45,8 @@ type Config struct {
 type Filter struct {
 	keys auth.KeySource
 	cfg  Config
+
+	incoming, outgoing headerRule
 }
 
 // NewFilter returns a filter that checks signatures against keys.
@@ -67,7 +70,12 @@ func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 			return nil, fmt.Errorf("links cannot allow method %q: choose from %s", method, strings.Join(defaultMethods(), ", "))
 		}
 	}
-	return &Filter{keys: keys, cfg: cfg}, nil
+	return &Filter{
+		keys:     keys,
+		cfg:      cfg,
+		incoming: headerRule{cfg.IncomingRemoveHeaders, cfg.IncomingAllowHeaders},
+		outgoing: headerRule{cfg.OutgoingRemoveHeaders, cfg.OutgoingAllowHeaders},
+	}, nil
 }
 
 func defaultMethods() []string {
@@ -110,7 +118,9 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
 			return
 		}
-		next.ServeHTTP(wire.Intercept(w, func(status int) bool { return f.finish(w, r, u, status) }), f.narrow(r, u))
+		edited := wire.Intercept(w, func(status int) bool { return f.finish(w, r, u, status) })
+		next.ServeHTTP(edited, f.narrow(r, u))
+		edited.WriteHeader(http.StatusOK) // as net/http does for a handler that wrote nothing
 	})
 }
 
@@ -120,15 +130,14 @@ func (f *Filter) narrow(r *http.Request, u *use) *http.Request {
 	url := *r.URL
 	url.RawQuery = ""
 	r.URL = &url
-	r.Header = r.Header.Clone()
-	removeHeaders(r.Header, f.cfg.IncomingRemoveHeaders, f.cfg.IncomingAllowHeaders)
+	r.Header = f.incoming.without(r.Header)
 	return r
 }
 
 // finish edits the response's header, and reports whether it sent another response instead.
 func (f *Filter) finish(w http.ResponseWriter, r *http.Request, u *use, status int) (replaced bool) {
 	h := w.Header()
-	removeHeaders(h, f.cfg.OutgoingRemoveHeaders, f.cfg.OutgoingAllowHeaders)
+	f.outgoing.removeFrom(h)
 	if !isRead(r) || !wire.Success(status) {
 		return false
 	}
@@ -148,9 +157,11 @@ func (f *Filter) refuse(w http.ResponseWriter, r *http.Request, err error) {
 		wire.Page(http.StatusServiceUnavailable).Send(w)
 		return
 	}
-	target, _ := wire.ParseTarget(r.URL.Path)
-	w.Header().Set("Www-Authenticate", wire.Challenge(target.Account))
-	wire.Message(http.StatusUnauthorized, "401 Unauthorized: Temp URL invalid\n").Send(w)
+	body := "401 Unauthorized: Temp URL invalid\n"
+	if r.Method == http.MethodHead {
+		body = "" // Swift gives a length of 0.
+	}
+	wire.Message(http.StatusUnauthorized, body).Send(w)
 }
 
 func (f *Filter) report(r *http.Request, err error) {

@@ -15,9 +15,11 @@ func pointerHeader(r *http.Request) string {
 	if isRead(r) {
 		return ""
 	}
-	for _, name := range []string{"X-Object-Manifest", "X-Symlink-Target", "X-Copy-From"} {
-		if _, ok := r.Header[name]; ok {
-			return name
+	for _, pointer := range []string{"X-Object-Manifest", "X-Symlink-Target", "X-Copy-From"} {
+		for name := range r.Header {
+			if sameName(name, pointer) {
+				return pointer
+			}
 		}
 	}
 	return ""
@@ -25,22 +27,44 @@ func pointerHeader(r *http.Request) string {
 
 func headerPattern(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "-")) }
 
-func removeHeaders(h http.Header, remove, allow []string) {
-	maps.DeleteFunc(h, func(name string, _ []string) bool { return matches(remove, name) && !matches(allow, name) })
+// sameName compares header names as Swift does, which reads "_" as "-".
+func sameName(sent, known string) bool {
+	return len(sent) == len(known) && strings.EqualFold(strings.ReplaceAll(sent, "_", "-"), known)
+}
+
+// headerRule picks the headers that match a pattern in remove and none in allow.
+type headerRule struct{ remove, allow []string }
+
+func (rule headerRule) removes(name string, _ []string) bool {
+	return matches(rule.remove, name) && !matches(rule.allow, name)
+}
+
+func (rule headerRule) removeFrom(h http.Header) { maps.DeleteFunc(h, rule.removes) }
+
+// without leaves h as it is, and copies it only if there is something to remove.
+func (rule headerRule) without(h http.Header) http.Header {
+	for name, values := range h {
+		if rule.removes(name, values) {
+			kept := h.Clone()
+			rule.removeFrom(kept)
+			return kept
+		}
+	}
+	return h
 }
 
 func matches(patterns []string, name string) bool {
 	return slices.ContainsFunc(patterns, func(pattern string) bool {
 		if prefix, ok := strings.CutSuffix(pattern, "*"); ok {
-			return strings.EqualFold(prefix, name[:min(len(prefix), len(name))])
+			return sameName(name[:min(len(prefix), len(name))], prefix)
 		}
-		return strings.EqualFold(pattern, name)
+		return sameName(name, pattern)
 	})
 }
 
 // keepOnlyIDs clears what a withdrawn response had put in h.
 func keepOnlyIDs(h http.Header) {
-	removeHeaders(h, []string{"*"}, []string{"x-trans-id", "x-openstack-request-id"})
+	headerRule{remove: []string{"*"}, allow: []string{"x-trans-id", "x-openstack-request-id"}}.removeFrom(h)
 }
 
 // disposition returns the Content-Disposition of a download. The URL's wishes

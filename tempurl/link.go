@@ -60,7 +60,8 @@ func (l Link) SignedText() string {
 // Sign returns the link's path and query, escaped and ready to follow a host.
 func (l Link) Sign(key string) (string, error) {
 	target, _ := wire.ParseTarget(l.Path)
-	if target.Container == "" || target.Object == "" && (!l.Prefix || !strings.HasSuffix(l.Path, "/")) {
+	bare := strings.Trim(target.Object, "/") == ""
+	if target.Container == "" || bare && (!l.Prefix || !strings.HasSuffix(l.Path, "/")) {
 		return "", fmt.Errorf("path %q must be /v1/ACCOUNT/CONTAINER/OBJECT; only a prefix may end at the container's slash", l.Path)
 	}
 	if l.Method == "" || key == "" {
@@ -72,7 +73,9 @@ func (l Link) Sign(key string) (string, error) {
 	}
 	expires := strconv.FormatInt(l.Expires.Unix(), 10)
 	if l.ISO8601 {
-		expires = l.Expires.UTC().Format(iso8601)
+		if expires = l.Expires.UTC().Format(iso8601); len(expires) != len(iso8601) {
+			return "", fmt.Errorf("expiry %s has no four-digit year, so it must be written as a Unix time", expires)
+		}
 	}
 	q := wire.Query("").With(paramSignature, signature.Sign(digest, key, l.SignedText()).Hex()).With(paramExpires, expires)
 	if l.IPRange != "" {
@@ -91,24 +94,4 @@ func (l Link) Sign(key string) (string, error) {
 		q += "&" + paramInline
 	}
 	return pytext.Quote(l.Path) + "?" + string(q), nil
-}
-
-// claim is the part of a link that is signed.
-type claim struct {
-	method  string
-	expires int64
-	path    string
-	prefix  bool
-	ipRange string
-}
-
-func (c claim) text() string {
-	var ip, prefix string
-	if c.ipRange != "" {
-		ip = "ip=" + c.ipRange + "\n"
-	}
-	if c.prefix {
-		prefix = "prefix:"
-	}
-	return ip + c.method + "\n" + strconv.FormatInt(c.expires, 10) + "\n" + prefix + c.path
 }

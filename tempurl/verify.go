@@ -1,9 +1,7 @@
 package tempurl
 
 import (
-	"fmt"
 	"net/http"
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -66,7 +64,10 @@ func (f *Filter) Verify(r *http.Request) (auth.Grant, error) {
 }
 
 func (f *Filter) verify(r *http.Request, p params) (*use, error) {
-	expires, err := parseExpiry(r, p)
+	if err := checkWhole(r, p); err != nil {
+		return nil, err
+	}
+	expires, err := parseExpiry(p.expires)
 	if err != nil {
 		return nil, err
 	}
@@ -97,31 +98,34 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 		name = p.prefix
 	}
 	c := claim{r.Method, expires, "/v1/" + target.Account + "/" + target.Container + "/" + name, p.hasPrefix, p.ipRange}
-	u := &use{params: p, target: target, expiry: time.Unix(expires, 0)}
-	switch {
-	case c.signedBy(sig, keys.Account):
-		u.grant = auth.ForAccount(target.Account)
-	case c.signedBy(sig, keys.Container):
-		u.grant = auth.ForContainer(target.Account, target.Container)
-	default:
-		return nil, sig.Mismatch(c.text(), slices.Concat(keys.Account, keys.Container), c.slips(r, p))
+	grant, ok := c.grant(sig, keys, target)
+	if !ok {
+		return nil, sig.Mismatch(c.text(), slices.Concat(keys.Account, keys.Container), c.slips(r, p.expires))
 	}
-	return u, nil
+	return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
 }
 
-func parseExpiry(r *http.Request, p params) (int64, error) {
-	if unix, ok := pytext.Int(p.expires); ok {
+// checkWhole refuses a link that lost one of its two parameters on the way.
+func checkWhole(r *http.Request, p params) error {
+	missing := paramSignature
+	switch {
+	case p.hasSignature && p.hasExpires:
+		return nil
+	case strings.Contains(r.URL.RawQuery, "&amp;"):
+		return auth.Refuse(auth.Malformed, `the query has "&amp;" in place of "&": the link is still HTML-escaped`)
+	case p.hasSignature:
+		missing = paramExpires
+	}
+	return auth.Refuse(auth.Malformed, `%s is missing; in a shell, quote the link so that "&" does not end it`, missing)
+}
+
+func parseExpiry(text string) (int64, error) {
+	if unix, ok := pytext.Int(text); ok {
 		return unix, nil
 	}
 	// Python's strptime takes numbers without their leading zeros, and either case.
-	if t, err := time.Parse("2006-1-2T15:4:5Z", strings.ToUpper(p.expires)); err == nil && !strings.ContainsAny(p.expires, ".,") {
+	if t, err := time.Parse("2006-1-2T15:4:5Z", strings.ToUpper(text)); err == nil && !strings.ContainsAny(text, ".,") {
 		return t.Unix(), nil
-	}
-	switch {
-	case strings.Contains(r.URL.RawQuery, "&amp;"):
-		return 0, auth.Refuse(auth.Malformed, `the query has "&amp;" in place of "&": the link is still HTML-escaped`)
-	case !p.hasExpires:
-		return 0, auth.Refuse(auth.Malformed, `%s is missing; in a shell, quote the link so that "&" does not end it`, paramExpires)
 	}
 	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", paramExpires, iso8601)
 }
@@ -142,66 +146,3 @@ func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 }
 
 func isRead(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
-
-func checkClient(r *http.Request, ipRange string) error {
-	if ipRange == "" {
-		return nil
-	}
-	allowed, err := parseIPRange(ipRange)
-	if err != nil {
-		return auth.Refuse(auth.Malformed, "%v", err)
-	}
-	peer, _ := netip.ParseAddrPort(r.RemoteAddr) // No range contains the zero address.
-	if client := peer.Addr().Unmap().WithZone(""); !allowed.Contains(client) {
-		return auth.Refuse(auth.OutsideIPRange, "client %s is outside the link's IP range %s", client, allowed)
-	}
-	return nil
-}
-
-func parseIPRange(text string) (netip.Prefix, error) {
-	if addr, err := netip.ParseAddr(text); err == nil {
-		return netip.PrefixFrom(addr, addr.BitLen()), nil
-	}
-	block, err := netip.ParsePrefix(text)
-	if err != nil || block != block.Masked() {
-		return block, fmt.Errorf("IP range %q must be an address, or a CIDR block with no host bits set", text)
-	}
-	return block, nil
-}
-
-// signedBy applies the HEAD rule: a link to read, create or update an object may also HEAD it.
-func (c claim) signedBy(sig signature.Signature, keys []string) bool {
-	methods := []string{c.method}
-	if c.method == http.MethodHead {
-		methods = []string{http.MethodHead, http.MethodGet, http.MethodPost, http.MethodPut}
-	}
-	for _, c.method = range methods {
-		if sig.Signs(c.text(), keys) {
-			return true
-		}
-	}
-	return false
-}
-
-// slips returns what a signer who meant c may have signed instead.
-func (c claim) slips(r *http.Request, p params) []signature.Slip {
-	with := func(edit func(*claim)) string {
-		wrong := c
-		edit(&wrong)
-		return wrong.text()
-	}
-	slips := slices.Concat(
-		signature.PathSlips(r, c.path, func(path string) string { return with(func(c *claim) { c.path = path }) }),
-		signature.ExpirySlips(c.expires, func(at int64) string { return with(func(c *claim) { c.expires = at }) }),
-	)
-	add := func(mistake, text string) { slips = append(slips, signature.Slip{Text: text, Mistake: mistake}) }
-	for _, method := range defaultMethods() {
-		add("it was signed for "+method+", but the request is a "+c.method, with(func(c *claim) { c.method = method }))
-	}
-	add("the method was signed in lower case", with(func(c *claim) { c.method = strings.ToLower(c.method) }))
-	add(`the signed text lacks its "ip=" line`, with(func(c *claim) { c.ipRange = "" }))
-	add(`"prefix:" must be in the signed text exactly when the URL has `+paramPrefix, with(func(c *claim) { c.prefix = !c.prefix }))
-	add("the expiry was signed as a date, but must be signed as a Unix time",
-		strings.Replace(c.text(), fmt.Sprintf("\n%d\n", c.expires), "\n"+p.expires+"\n", 1))
-	return slips
-}
