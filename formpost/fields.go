@@ -8,6 +8,12 @@ import (
 // maxFieldLength is how much of a field Swift keeps.
 const maxFieldLength = 4096
 
+// kept returns a field's value as Swift sees it. It drops "-" from the end too,
+// so a redirect or a signature that ends in one fails there and must fail here.
+func kept(value string) string {
+	return strings.TrimRight(value[:min(len(value), maxFieldLength)], "\r\n-")
+}
+
 // field is a form field's value, and whether the form has it.
 type field struct {
 	value string
@@ -51,35 +57,6 @@ func (f *fields) read(name string, part io.Reader) error {
 		return nil
 	}
 	value, err := io.ReadAll(io.LimitReader(part, maxFieldLength))
-	// Swift trims these too, so a signature that ends in one fails there and must fail here.
-	*target = field{strings.TrimRight(string(value), "\r\n-"), true}
+	*target = field{kept(string(value)), true}
 	return err
-}
-
-// attribute returns a parameter of a Content-Type or Content-Disposition header.
-// Browsers do not escape with backslashes, so mime.ParseMediaType would mangle
-// some file names and reject others.
-func attribute(header, name string) (value string, ok bool) {
-	_, rest, more := strings.Cut(header, ";")
-	for more {
-		var key, text string
-		if key, rest, more = strings.Cut(rest, "="); !more {
-			break
-		}
-		if quoted, isQuoted := strings.CutPrefix(rest, `"`); isQuoted {
-			text, rest, more = strings.Cut(quoted, `";`)
-		} else {
-			text, rest, more = strings.Cut(rest, ";")
-		}
-		if strings.TrimSpace(key) == name {
-			value, ok = strings.Trim(text, `"`), true
-		}
-	}
-	return value, ok
-}
-
-// mainValue returns what stands before a header's parameters.
-func mainValue(header string) string {
-	value, _, _ := strings.Cut(header, ";")
-	return strings.TrimSpace(value)
 }

@@ -74,16 +74,6 @@ func formBoundary(r *http.Request) (string, bool) {
 	return boundary, ok && mainValue(contentType) == "multipart/form-data"
 }
 
-// formError is a fault that Swift answers at once, with 400.
-type formError string
-
-func (e formError) Error() string { return string(e) }
-
-// countError is a wrong number of files, which Swift reports through the redirect.
-type countError string
-
-func (e countError) Error() string { return string(e) }
-
 func (u *upload) answer(w http.ResponseWriter, err error) {
 	var (
 		refusal *auth.Refusal
@@ -102,8 +92,6 @@ func (u *upload) answer(w http.ResponseWriter, err error) {
 		if refusal.Cause == auth.Expired {
 			message = "FormPost: Form Expired"
 		}
-		target, _ := wire.ParseTarget(u.request.URL.Path)
-		w.Header().Set("Www-Authenticate", wire.Challenge(target.Account))
 		wire.Message(http.StatusUnauthorized, message).Send(w)
 	default:
 		wire.Page(http.StatusServiceUnavailable).Send(w)

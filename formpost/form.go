@@ -49,6 +49,8 @@ func (f Form) Sign(key string) (string, error) {
 		return "", fmt.Errorf("path %q must be /v1/ACCOUNT/CONTAINER, with or without a /PREFIX", f.Path)
 	case f.MaxFileSize < 0 || f.MaxFileCount < 1:
 		return "", errors.New("a form needs a file size of 0 or more and a file count of 1 or more")
+	case kept(f.Redirect) != f.Redirect:
+		return "", fmt.Errorf(`the redirect must fit in %d bytes and not end in a newline or "-" (write that as %%2D), or Swift will cut it short`, maxFieldLength)
 	case key == "":
 		return "", errors.New("a form needs a key")
 	}

@@ -15,14 +15,6 @@ import (
 	"github.com/objstore/objstore/internal/wire"
 )
 
-const (
-	errBoundary     formError  = "invalid starting boundary"
-	errCutOff       formError  = "form is cut off or malformed"
-	errFileTooLarge formError  = "max_file_size exceeded"
-	errTooManyFiles countError = "max file count exceeded"
-	errNoFiles      countError = "no files to process"
-)
-
 // upload is one form being read.
 type upload struct {
 	filter  *Filter
@@ -37,21 +29,22 @@ type upload struct {
 
 // run stores the form's files in order, and stops at the first that fails.
 func (u *upload) run(boundary string) error {
-	parts := multipart.NewReader(u.request.Body, boundary)
-	for first := true; ; first = false {
+	parts, err := openParts(u.request.Body, boundary)
+	if err != nil {
+		return err
+	}
+	for {
 		part, err := parts.NextRawPart() // NextPart would decode quoted-printable.
 		switch {
-		case err != nil && first:
-			return errBoundary
-		case err == io.EOF && u.files == 0: //nolint:errorlint // A wrapped EOF is a form cut short.
+		case err == io.EOF && u.files == 0:
 			u.redirect = u.fields.redirect.value
-			return errNoFiles
-		case err == io.EOF: //nolint:errorlint // As above.
+			return because(errNoFiles, "no part of the form has a filename")
+		case err == io.EOF: // A wrapped EOF is a form cut short.
 			return nil
 		case err != nil:
 			return errCutOff
 		}
-		disposition := part.Header.Get("Content-Disposition")
+		disposition, _ := partHeader(part, "Content-Disposition")
 		// A file input that was left empty has no file name.
 		if filename, _ := attribute(disposition, "filename"); filename != "" && mainValue(disposition) == "form-data" {
 			if err := u.store(filename, part); err != nil || !wire.Success(u.last.Status) {
@@ -67,15 +60,12 @@ func (u *upload) run(boundary string) error {
 }
 
 func (u *upload) store(filename string, part *multipart.Part) error {
-	maxCount, ok := number(u.fields.maxFileCount)
-	if !ok {
-		return formError("max_file_count not an integer")
+	if err := u.count(); err != nil {
+		return err
 	}
-	if u.files++; u.files > maxCount {
-		if u.files == 1 {
-			u.redirect = u.fields.redirect.value
-		}
-		return errTooManyFiles
+	keys, err := u.filter.keysFor(u.request)
+	if err != nil {
+		return err
 	}
 	maxSize, ok := number(u.fields.maxFileSize)
 	if !ok {
@@ -85,17 +75,18 @@ func (u *upload) store(filename string, part *multipart.Part) error {
 	if err != nil {
 		return err
 	}
-	grant, err := u.filter.verify(u.request, &u.fields)
-	if err != nil {
+	if err := u.filter.verify(u.request, &u.fields, keys); err != nil {
 		return err
 	}
 	u.redirect = u.fields.redirect.value
 
 	path := u.request.URL.Path
-	if target, _ := wire.ParseTarget(path); target.Object == "" && !strings.HasSuffix(path, "/") {
+	target, _ := wire.ParseTarget(path)
+	if target.Object == "" && !strings.HasSuffix(path, "/") {
 		path += "/"
 	}
-	file := &cappedFile{part: part, room: maxSize}
+	file := &cappedFile{part: part, limit: maxSize}
+	grant := auth.ForContainer(target.Account, target.Container)
 	put := u.request.WithContext(auth.NewContext(u.request.Context(), grant))
 	put.Method, put.URL, put.RequestURI = http.MethodPut, &url.URL{Path: path + filename}, pytext.Quote(path+filename)
 	put.Header, put.Body, put.ContentLength, put.TransferEncoding = header, io.NopCloser(file), -1, []string{"chunked"}
@@ -103,6 +94,24 @@ func (u *upload) store(filename string, part *multipart.Part) error {
 	u.next.ServeHTTP(&u.last, put)
 	u.last.WriteHeader(http.StatusOK) // as net/http does for a handler that wrote nothing
 	return file.err
+}
+
+// count counts one more file against the form's limit.
+func (u *upload) count() error {
+	limit, ok := number(u.fields.maxFileCount)
+	if !ok {
+		return formError("max_file_count not an integer")
+	}
+	if u.files++; u.files <= limit {
+		return nil
+	}
+	if u.files == 1 {
+		u.redirect = u.fields.redirect.value
+	}
+	if !u.fields.maxFileCount.given {
+		return because(errTooManyFiles, `no "max_file_count" field came before the file; fields after a file are ignored`)
+	}
+	return because(errTooManyFiles, "the form allows %d", limit)
 }
 
 func number(f field) (int64, bool) { return pytext.Int(cmp.Or(f.value, "0")) }
@@ -127,33 +136,39 @@ func (u *upload) header(part *multipart.Part) (http.Header, error) {
 			return nil, expiry.invalid
 		}
 	}
-	choose := func(f field, name string) (string, bool) {
-		if f.given {
-			return f.value, true
+	for _, described := range []struct {
+		field            field
+		header, fallback string
+	}{
+		{u.fields.contentType, "Content-Type", "application/octet-stream"},
+		{u.fields.contentEncoding, "Content-Encoding", ""},
+	} {
+		value, ok := described.field.value, described.field.given
+		if !ok {
+			value, ok = partHeader(part, described.header)
 		}
-		return part.Header.Get(name), len(part.Header[name]) > 0
-	}
-	if value, ok := choose(u.fields.contentType, "Content-Type"); ok {
-		h.Set("Content-Type", cmp.Or(value, "application/octet-stream"))
-	}
-	if value, ok := choose(u.fields.contentEncoding, "Content-Encoding"); ok {
-		h.Set("Content-Encoding", value)
+		if strings.ContainsAny(value, "\r\n\x00") { // No header that net/http delivers holds these.
+			return nil, formError(strings.ToLower(described.header) + " not a valid header value")
+		}
+		if ok {
+			h.Set(described.header, cmp.Or(value, described.fallback))
+		}
 	}
 	return h, nil
 }
 
 // cappedFile reads one file, and fails if it passes the form's limit or is cut off.
 type cappedFile struct {
-	part io.Reader
-	room int64
-	err  error
+	part        io.Reader
+	size, limit int64
+	err         error
 }
 
 func (f *cappedFile) Read(p []byte) (int, error) {
 	n, err := f.part.Read(p)
-	switch f.room -= int64(n); {
-	case f.room < 0:
-		f.err = errFileTooLarge
+	switch f.size += int64(n); {
+	case f.size > f.limit:
+		f.err = because(errFileTooLarge, "the form allows %d bytes", f.limit)
 	case err != nil && !errors.Is(err, io.EOF):
 		f.err = errCutOff
 	default:

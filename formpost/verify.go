@@ -11,38 +11,43 @@ import (
 	"github.com/objstore/objstore/internal/wire"
 )
 
-// verify checks the signature over the fields read so far.
-func (f *Filter) verify(r *http.Request, form *fields) (auth.Grant, error) {
+// keysFor returns the keys that may have signed the form in r, of which there is at least one.
+func (f *Filter) keysFor(r *http.Request) ([]string, error) {
 	target, _ := wire.ParseTarget(r.URL.Path)
 	if !target.KnownVersion() || target.Container == "" {
-		return auth.Grant{}, auth.Refuse(auth.Malformed, "a form must be posted to /v1/ACCOUNT/CONTAINER, with or without a /PREFIX")
+		return nil, auth.Refuse(auth.Malformed, "a form must be posted to /v1/ACCOUNT/CONTAINER, with or without a /PREFIX")
 	}
 	keys, err := f.keys.Keys(r.Context(), target.Account, target.Container)
 	if err != nil {
-		return auth.Grant{}, err
+		return nil, err
 	}
-	if err := signature.CheckKeys(keys, target.Account, target.Container); err != nil {
-		return auth.Grant{}, err
-	}
+	return slices.Concat(keys.Account, keys.Container), signature.CheckKeys(keys, target.Account, target.Container)
+}
+
+// verify checks the signature over the fields read so far.
+func (f *Filter) verify(r *http.Request, form *fields, keys []string) error {
 	expires, ok := number(form.expires)
 	switch {
 	case !ok:
-		return auth.Grant{}, formError("expired not an integer")
+		return formError("expired not an integer")
 	case !form.expires.given:
-		return auth.Grant{}, auth.Refuse(auth.Expired, `no "expires" field came before the file; fields after a file are ignored`)
+		return auth.Refuse(auth.Expired, `no "expires" field came before the file; fields after a file are ignored`)
 	}
 	if err := signature.CheckExpiry("form", expires, f.cfg.Now()); err != nil {
-		return auth.Grant{}, err
+		return err
+	}
+	if !form.signature.given {
+		return auth.Refuse(auth.Malformed, `no "signature" field came before the file; fields after a file are ignored`)
 	}
 	sig, err := signature.Parse(form.signature.value, f.cfg.Digests)
 	if err != nil {
-		return auth.Grant{}, err
+		return err
 	}
 	c := claim{r.URL.Path, form.redirect.value, cmp.Or(form.maxFileSize.value, "0"), form.maxFileCount.value, form.expires.value}
-	if all := slices.Concat(keys.Account, keys.Container); !sig.Signs(c.text(), all) {
-		return auth.Grant{}, sig.Mismatch(c.text(), all, c.slips(r, expires))
+	if !sig.Signs(c.text(), keys) {
+		return sig.Mismatch(c.text(), keys, c.slips(r, expires))
 	}
-	return auth.ForContainer(target.Account, target.Container), nil
+	return nil
 }
 
 // slips returns what a signer who meant c may have signed instead.
@@ -59,6 +64,7 @@ func (c claim) slips(r *http.Request, expires int64) []signature.Slip {
 		}),
 		[]signature.Slip{
 			{Text: with(func(c *claim) { c.redirect = "" }), Mistake: "the form has a redirect that was not signed"},
+			{Text: with(func(c *claim) { c.redirect += "-" }), Mistake: `the redirect ends in "-", which Swift drops from every field; write it as %2D`},
 			{
 				Text:    with(func(c *claim) { c.maxFileSize, c.maxFileCount = c.maxFileCount, c.maxFileSize }),
 				Mistake: "max_file_size and max_file_count were signed in the wrong order",
