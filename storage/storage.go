@@ -29,8 +29,9 @@ var ErrWrongSize = errors.New("blob has the wrong size")
 type Blobs struct {
 	dir string
 	fs  FS
-	// ready marks the subfolders known to exist durably. They are made on first use.
-	ready [256]atomic.Bool
+	// These mark dir and its subfolders as known to exist durably. Each is made on first use.
+	dirReady atomic.Bool
+	ready    [256]atomic.Bool
 
 	mu   sync.Mutex
 	held map[uuid.UUID]struct{}

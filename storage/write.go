@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/uuid"
 )
@@ -63,7 +64,11 @@ func (b *Blobs) Write(r io.Reader) (Blob, error) {
 // writeFile writes first and then rest, which may be nil.
 func (b *Blobs) writeFile(id uuid.UUID, first []byte, rest io.Reader) (Blob, error) {
 	path := b.path(id)
-	if err := b.prepareFolder(id, filepath.Dir(path)); err != nil {
+	folder := filepath.Dir(path)
+	if err := b.prepareFolder(b.dir, &b.dirReady); err != nil {
+		return Blob{}, err
+	}
+	if err := b.prepareFolder(folder, &b.ready[id[len(id)-1]]); err != nil {
 		return Blob{}, err
 	}
 	f, err := b.fs.Create(path)
@@ -87,23 +92,20 @@ func (b *Blobs) writeFile(id uuid.UUID, first []byte, rest io.Reader) (Blob, err
 		return Blob{}, err
 	}
 	sum.Sum(blob.MD5[:0])
-	return blob, b.fs.SyncDir(filepath.Dir(path))
+	return blob, b.fs.SyncDir(folder)
 }
 
-// prepareFolder makes sure that the blob's folder and its parent exist durably.
-// A folder that is already there may be from a run that died before its sync.
-func (b *Blobs) prepareFolder(id uuid.UUID, folder string) error {
-	ready := &b.ready[id[len(id)-1]]
+// prepareFolder makes sure that a folder exists durably. One that is already
+// there may be from a run that died before its sync.
+func (b *Blobs) prepareFolder(dir string, ready *atomic.Bool) error {
 	if ready.Load() {
 		return nil
 	}
-	for _, dir := range []string{b.dir, folder} {
-		if err := b.fs.Mkdir(dir); err != nil && !errors.Is(err, fs.ErrExist) {
-			return err
-		}
-		if err := b.fs.SyncDir(filepath.Dir(dir)); err != nil {
-			return err
-		}
+	if err := b.fs.Mkdir(dir); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	if err := b.fs.SyncDir(filepath.Dir(dir)); err != nil {
+		return err
 	}
 	ready.Store(true)
 	return nil
