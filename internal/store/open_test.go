@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -82,6 +84,25 @@ func TestOpenEndsIfABlobAndItsCountAreBothLost(t *testing.T) {
 	if _, err := r.read("c/o"); !errors.Is(err, ErrDamaged) {
 		t.Errorf("Open = %v, want ErrDamaged", err)
 	}
+}
+
+func TestOpenLooksAgainIfItsObjectIsReplacedMeanwhile(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t)
+		// bbolt cannot grow while a lookup is open, so it grows now.
+		r.putWith("c/o", "", Attributes{Headers: metaOf("Padding", strings.Repeat("x", 4<<20))})
+		r.putText("c/o", "old")
+		synctest.Wait()
+		now := r.store.now
+		r.store.now = func() time.Time { // The lookup asks once it has its snapshot.
+			r.store.now = now
+			r.must(r.deleteObject("c/o"))
+			r.putText("c/o", "new")
+			return now()
+		}
+		r.wantText("c/o", "new")
+	})
 }
 
 func TestAnOpenObjectOutlivesItsDeletion(t *testing.T) {

@@ -17,7 +17,9 @@ func TestTheSweepNeverTakesABlobThatIsBeingWritten(t *testing.T) {
 			r.putText("c/source", "renewed")
 			swept := map[diskStep]bool{}
 			r.disk.before(func(step diskStep) error {
-				swept[step] = true
+				if swept[step] = true; step == stepUnlink {
+					return nil // It is the sweep's own.
+				}
 				return r.store.sweep(t.Context())
 			})
 			r.must(write(r))
