@@ -76,7 +76,7 @@ func FuzzStoredManifest(f *testing.F) {
 		`[{"name": "/c/a", "bytes": 10, "hash": "781e5e245d69b566979b86e28d23f2c7", "range": "1-8"}, {"data": "eHl6"}]`,
 		`[{"name": "/c/large", "bytes": 7, "sub_slo": true}, {"name": "/c/m", "bytes": 5, "sub_slo": true}]`,
 		`[{"name": "/c/a", "bytes": 10, "range": "9-1"}, {"name": "/c/empty", "range": "0-20"}]`,
-		`[{"bytes": -9223372036854775807}, {"bytes": -9}, {"data": "eHl6"}]`, `null`,
+		`[{"bytes": -9223372036854775800}, {"bytes": -7}, {"data": ""}]`, `null`,
 	} {
 		f.Add([]byte(seed), uint8(1), uint8(10))
 	}

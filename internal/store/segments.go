@@ -93,6 +93,9 @@ func (c *Content) writeSegments(w io.Writer, r byterange.Range, depth int) error
 	for i := 0; i < len(segments) && r.Length > 0; i++ {
 		s := &segments[i]
 		span := s.span()
+		if span.Length < 0 {
+			return fmt.Errorf("%w: the manifest of %s has a segment of negative length", ErrDamaged, c.path)
+		}
 		if r.Start >= span.Length {
 			r.Start -= span.Length
 			continue
