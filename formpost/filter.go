@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/formrules"
 	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
@@ -61,6 +62,10 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 		if err != nil && f.cfg.OnRefusal != nil {
 			f.cfg.OnRefusal(r, err)
 		}
+		if rules := formrules.FromContext(r.Context()); rules != nil {
+			rules.Answer(w, u.outcome(err))
+			return
+		}
 		u.answer(w, err)
 	})
 }
@@ -96,6 +101,17 @@ func (u *upload) answer(w http.ResponseWriter, err error) {
 	default:
 		wire.Page(http.StatusServiceUnavailable).Send(w)
 	}
+}
+
+// outcome leaves the redirect, and the last word, to a dialect.
+func (u *upload) outcome(err error) formrules.Outcome {
+	o := formrules.Outcome{Swift: new(wire.Recorder), Redirect: u.redirect, Err: err}
+	if err != nil {
+		o.Redirect = u.fields.redirect.value
+	}
+	u.redirect = ""
+	u.answer(o.Swift, err)
+	return o
 }
 
 // conclude tells the browser how the upload went, by redirect if the form asks for one.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/formrules"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -39,11 +40,15 @@ func (f *Filter) verify(r *http.Request, form *fields, keys []string) error {
 	if !form.signature.given {
 		return auth.Refuse(auth.Malformed, `no "signature" field came before the file; fields after a file are ignored`)
 	}
+	c := claim{r.URL.Path, form.redirect.value, cmp.Or(form.maxFileSize.value, "0"), form.maxFileCount.value, form.expires.value}
+	if rules := formrules.FromContext(r.Context()); rules != nil {
+		c.path = rules.SignedPath()
+		return rules.Verify(form.signature.value, c.text(), func() []signature.Slip { return c.slips(r, expires) })
+	}
 	sig, err := signature.Parse(form.signature.value, f.cfg.Digests)
 	if err != nil {
 		return err
 	}
-	c := claim{r.URL.Path, form.redirect.value, cmp.Or(form.maxFileSize.value, "0"), form.maxFileCount.value, form.expires.value}
 	if !sig.Signs(c.text(), keys) {
 		return sig.Mismatch(c.text(), keys, c.slips(r, expires))
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/linkrules"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -46,7 +47,7 @@ type Filter struct {
 	keys auth.KeySource
 	cfg  Config
 
-	incoming, outgoing headerRule
+	incoming, outgoing linkrules.HeaderRule
 }
 
 // NewFilter returns a filter that checks signatures against keys.
@@ -59,27 +60,23 @@ func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 		cfg.Now = time.Now
 	}
 	cfg.Options = Options{
-		Methods:               normalize(cfg.Methods, strings.ToUpper, defaultMethods()...),
+		Methods:               normalize(cfg.Methods, strings.ToUpper, linkrules.Methods()...),
 		IncomingRemoveHeaders: normalize(cfg.IncomingRemoveHeaders, headerPattern, "x-timestamp", "x-open-expired"),
 		IncomingAllowHeaders:  normalize(cfg.IncomingAllowHeaders, headerPattern),
 		OutgoingRemoveHeaders: normalize(cfg.OutgoingRemoveHeaders, headerPattern, "x-object-meta-*"),
 		OutgoingAllowHeaders:  normalize(cfg.OutgoingAllowHeaders, headerPattern, "x-object-meta-public-*"),
 	}
 	for _, method := range cfg.Methods {
-		if !slices.Contains(defaultMethods(), method) {
-			return nil, fmt.Errorf("links cannot allow method %q: choose from %s", method, strings.Join(defaultMethods(), ", "))
+		if !slices.Contains(linkrules.Methods(), method) {
+			return nil, fmt.Errorf("links cannot allow method %q: choose from %s", method, strings.Join(linkrules.Methods(), ", "))
 		}
 	}
 	return &Filter{
 		keys:     keys,
 		cfg:      cfg,
-		incoming: headerRule{cfg.IncomingRemoveHeaders, cfg.IncomingAllowHeaders},
-		outgoing: headerRule{cfg.OutgoingRemoveHeaders, cfg.OutgoingAllowHeaders},
+		incoming: linkrules.HeaderRule{Remove: cfg.IncomingRemoveHeaders, Allow: cfg.IncomingAllowHeaders},
+		outgoing: linkrules.HeaderRule{Remove: cfg.OutgoingRemoveHeaders, Allow: cfg.OutgoingAllowHeaders},
 	}, nil
-}
-
-func defaultMethods() []string {
-	return []string{http.MethodGet, http.MethodHead, http.MethodPut, http.MethodPost, http.MethodDelete}
 }
 
 func normalize(list []string, clean func(string) string, defaults ...string) []string {
@@ -113,8 +110,8 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 			f.refuse(w, r, err)
 			return
 		}
-		if name := pointerHeader(r); name != "" {
-			f.report(r, auth.Refuse(auth.Forbidden, "a link cannot write with the header %s, which would let it read other objects", name))
+		if name, err := linkrules.CheckPointers(r); err != nil {
+			f.report(r, err)
 			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
 			return
 		}
@@ -130,15 +127,15 @@ func (f *Filter) narrow(r *http.Request, u *use) *http.Request {
 	url := *r.URL
 	url.RawQuery = ""
 	r.URL = &url
-	r.Header = f.incoming.without(r.Header)
+	r.Header = f.incoming.Without(r.Header)
 	return r
 }
 
 // finish edits the response's header, and reports whether it sent another response instead.
 func (f *Filter) finish(w http.ResponseWriter, r *http.Request, u *use, status int) (replaced bool) {
 	h := w.Header()
-	f.outgoing.removeFrom(h)
-	if !isRead(r) || !wire.Success(status) {
+	f.outgoing.RemoveFrom(h)
+	if !linkrules.IsRead(r) || !wire.Success(status) {
 		return false
 	}
 	if u.target.Object == "" && !u.listing {
@@ -187,12 +184,12 @@ func AllowListing(ctx context.Context) (prefix, query string) {
 	if !u.hasPrefix {
 		return "", ""
 	}
-	q := wire.Query("").With(paramPrefix, u.prefix).With(paramExpires, u.expires).With(paramSignature, u.signature)
+	q := wire.Query("").With(linkrules.Prefix, u.prefix).With(linkrules.Expires, u.expires).With(linkrules.Signature, u.signature)
 	if u.ipRange != "" {
-		q = q.With(paramIPRange, u.ipRange)
+		q = q.With(linkrules.IPRange, u.ipRange)
 	}
 	if u.inline {
-		q += "&" + paramInline
+		q += "&" + linkrules.Inline
 	}
 	return u.prefix, string(q)
 }

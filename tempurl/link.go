@@ -14,19 +14,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/objstore/objstore/internal/linkrules"
 	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
-)
-
-// The query parameters of a link.
-const (
-	paramSignature = "temp_url_sig"
-	paramExpires   = "temp_url_expires"
-	paramPrefix    = "temp_url_prefix"
-	paramIPRange   = "temp_url_ip_range"
-	paramFilename  = "filename"
-	paramInline    = "inline"
 )
 
 const iso8601 = "2006-01-02T15:04:05Z"
@@ -54,7 +45,7 @@ type Link struct {
 
 // SignedText returns the exact text that the signature covers.
 func (l Link) SignedText() string {
-	return claim{strings.ToUpper(l.Method), l.Expires.Unix(), l.Path, l.Prefix, l.IPRange}.text()
+	return linkrules.Claim{Method: strings.ToUpper(l.Method), Expires: l.Expires.Unix(), Path: l.Path, Prefix: l.Prefix, IPRange: l.IPRange}.Text()
 }
 
 // Sign returns the link's path and query, escaped and ready to follow a host.
@@ -77,21 +68,21 @@ func (l Link) Sign(key string) (string, error) {
 			return "", fmt.Errorf("expiry %s has no four-digit year, so it must be written as a Unix time", expires)
 		}
 	}
-	q := wire.Query("").With(paramSignature, signature.Sign(digest, key, l.SignedText()).Hex()).With(paramExpires, expires)
+	q := wire.Query("").With(linkrules.Signature, signature.Sign(digest, key, l.SignedText()).Hex()).With(linkrules.Expires, expires)
 	if l.IPRange != "" {
 		if _, err := parseIPRange(l.IPRange); err != nil {
 			return "", err
 		}
-		q = q.With(paramIPRange, l.IPRange)
+		q = q.With(linkrules.IPRange, l.IPRange)
 	}
 	if l.Prefix {
-		q = q.With(paramPrefix, target.Object)
+		q = q.With(linkrules.Prefix, target.Object)
 	}
 	if l.Filename != "" {
-		q = q.With(paramFilename, l.Filename)
+		q = q.With(linkrules.Filename, l.Filename)
 	}
 	if l.Inline {
-		q += "&" + paramInline
+		q += "&" + linkrules.Inline
 	}
 	return pytext.Quote(l.Path) + "?" + string(q), nil
 }

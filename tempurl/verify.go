@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/linkrules"
 	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
@@ -27,17 +28,17 @@ func readParams(q wire.Query) (p params) {
 			}
 		}
 		switch name {
-		case paramSignature:
+		case linkrules.Signature:
 			first(&p.signature, &p.hasSignature)
-		case paramExpires:
+		case linkrules.Expires:
 			first(&p.expires, &p.hasExpires)
-		case paramPrefix:
+		case linkrules.Prefix:
 			first(&p.prefix, &p.hasPrefix)
-		case paramIPRange:
+		case linkrules.IPRange:
 			first(&p.ipRange, &hasIPRange)
-		case paramFilename:
+		case linkrules.Filename:
 			first(&p.filename, &hasFilename)
-		case paramInline:
+		case linkrules.Inline:
 			p.inline = true
 		}
 	}
@@ -97,26 +98,24 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 	if p.hasPrefix {
 		name = p.prefix
 	}
-	c := claim{r.Method, expires, "/v1/" + target.Account + "/" + target.Container + "/" + name, p.hasPrefix, p.ipRange}
-	grant, ok := c.grant(sig, keys, target)
+	path := "/v1/" + target.Account + "/" + target.Container + "/" + name
+	c := linkrules.Claim{Method: r.Method, Expires: expires, Path: path, Prefix: p.hasPrefix, IPRange: p.ipRange}
+	grant, ok := grantFor(c, sig, keys, target)
 	if !ok {
-		return nil, sig.Mismatch(c.text(), slices.Concat(keys.Account, keys.Container), c.slips(r, p.expires))
+		return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Slips(r, p.expires))
 	}
 	return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
 }
 
 // checkWhole refuses a link that lost one of its two parameters on the way.
 func checkWhole(r *http.Request, p params) error {
-	missing := paramSignature
 	switch {
-	case p.hasSignature && p.hasExpires:
-		return nil
-	case strings.Contains(r.URL.RawQuery, "&amp;"):
-		return auth.Refuse(auth.Malformed, `the query has "&amp;" in place of "&": the link is still HTML-escaped`)
-	case p.hasSignature:
-		missing = paramExpires
+	case !p.hasSignature:
+		return linkrules.Incomplete(r, linkrules.Signature)
+	case !p.hasExpires:
+		return linkrules.Incomplete(r, linkrules.Expires)
 	}
-	return auth.Refuse(auth.Malformed, `%s is missing; in a shell, quote the link so that "&" does not end it`, missing)
+	return nil
 }
 
 func parseExpiry(text string) (int64, error) {
@@ -127,13 +126,13 @@ func parseExpiry(text string) (int64, error) {
 	if t, err := time.Parse("2006-1-2T15:4:5Z", strings.ToUpper(text)); err == nil && !strings.ContainsAny(text, ".,") {
 		return t.Unix(), nil
 	}
-	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", paramExpires, iso8601)
+	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", linkrules.Expires, iso8601)
 }
 
 func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 	target, _ := wire.ParseTarget(r.URL.Path)
 	// A link for the empty prefix may read the container's own web page.
-	wholeContainer := isRead(r) && p.hasPrefix && p.prefix == ""
+	wholeContainer := linkrules.IsRead(r) && p.hasPrefix && p.prefix == ""
 	switch {
 	case !slices.Contains(f.cfg.Methods, r.Method):
 		return target, auth.Refuse(auth.MethodNotAllowed, "method %s is not allowed for links; the allowed methods are %v", r.Method, f.cfg.Methods)
@@ -144,5 +143,3 @@ func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 	}
 	return target, nil
 }
-
-func isRead(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
