@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -184,7 +185,9 @@ func AllowListing(ctx context.Context) (prefix, query string) {
 	if !u.hasPrefix {
 		return "", ""
 	}
-	q := wire.Query("").With(linkrules.Prefix, u.prefix).With(linkrules.Expires, u.expires).With(linkrules.Signature, u.signature)
+	// Swift escapes the colons of a date here, but not the one in a signature.
+	q := wire.Query("").With(linkrules.Prefix, u.prefix) + wire.Query("&"+linkrules.Expires+"="+url.QueryEscape(u.expires))
+	q = q.With(linkrules.Signature, u.signature)
 	if u.ipRange != "" {
 		q = q.With(linkrules.IPRange, u.ipRange)
 	}

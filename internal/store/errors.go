@@ -30,7 +30,7 @@ func invalidf(format string, args ...any) error { return InvalidError(fmt.Sprint
 
 func (e InvalidError) Error() string { return string(e) }
 
-// AttributeError is the InvalidError of an object's name, content type or target, or of any metadata.
+// AttributeError is the InvalidError of an object's name, content type, target or segments, or of any metadata.
 type AttributeError string
 
 func attributeErrorf(format string, args ...any) error {

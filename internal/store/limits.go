@@ -70,6 +70,8 @@ func mergeMeta(kind string, meta, changes metadata.Pairs) (metadata.Pairs, error
 	return meta, checkMeta(kind, meta)
 }
 
+const errReservedType InvalidError = "Invalid Content-Type, swift_* is not a valid parameter name."
+
 func checkContentType(contentType string) error {
 	if !ValidText(contentType) {
 		return AttributeError("Invalid Content-Type")
@@ -77,7 +79,7 @@ func checkContentType(contentType string) error {
 	_, params, _ := strings.Cut(contentType, ";")
 	for param := range strings.SplitSeq(params, ";") {
 		if strings.HasPrefix(strings.TrimSpace(param), "swift_") {
-			return AttributeError("Invalid Content-Type, swift_* is not a valid parameter name.")
+			return errReservedType
 		}
 	}
 	return nil

@@ -91,7 +91,7 @@ func parseEntries(self Path, list *json.Decoder) (Manifest, error) {
 		problems = append(problems, "Inline data segments require at least one object-backed segment.\n")
 	}
 	if problems != nil {
-		return Manifest{}, InvalidError(strings.Join(problems, ""))
+		return Manifest{}, AttributeError(strings.Join(problems, ""))
 	}
 	return m, nil
 }

@@ -16,9 +16,7 @@ func (t *txn) addVersions(c *metadata.Container, l Listing, current []Item) []It
 	}
 	kept := collect(t.Versions(c, q, marker, t.shown(l)), l.Limit+1, objectItem)
 	kept = slices.DeleteFunc(kept, func(item Item) bool { return item.Subdir && item.Name == q.Marker })
-	for i := range kept {
-		kept[i].Latest = !kept[i].Subdir && t.isLatest(c, &kept[i])
-	}
+	t.markLatest(c, kept, q.Marker)
 	items := slices.DeleteFunc(current, func(item Item) bool { return item.Link != nil && item.Link.Version != 0 })
 	for i := range items {
 		items[i].Latest = true
@@ -32,6 +30,18 @@ func (t *txn) addVersions(c *metadata.Container, l Listing, current []Item) []It
 	})
 	items = slices.CompactFunc(items, func(a, b Item) bool { return a.Subdir && b.Subdir && a.Name == b.Name })
 	return items[:min(len(items), l.Limit)]
+}
+
+// markLatest sets Latest in a page of kept versions. Swift cannot see the
+// current object of the name that a page continues within, and takes the first
+// delete marker there for the latest. Its own tests expect that.
+func (t *txn) markLatest(c *metadata.Container, kept []Item, continued string) {
+	for i := range kept {
+		kept[i].Latest = !kept[i].Subdir && kept[i].Name != continued && t.isLatest(c, &kept[i])
+	}
+	if i := slices.IndexFunc(kept, func(item Item) bool { return item.Name == continued && item.deleteMarker }); i >= 0 {
+		kept[i].Latest = true
+	}
 }
 
 // isLatest reports whether a version is the one pointed at or, if its name has

@@ -196,8 +196,11 @@ func (h Handle) Restore(p Path, u Upload, id VersionID) (stored Stored, err erro
 		}
 		slot := id.slot(p.Object)
 		version, exists := t.live(&at.container, slot)
-		if !exists || version.DeleteMarker {
+		if !exists {
 			return ErrNoVersion
+		}
+		if version.DeleteMarker {
+			return errReservedType // Swift meets the marker's own type.
 		}
 		now := t.stamp()
 		pointer := metadata.Object{Created: now, Modified: now}

@@ -81,7 +81,7 @@ func (c *call) postAccount() *reply {
 		err = c.store.UpdateAccount(c.path.Account, change)
 	}
 	if errors.Is(err, store.ErrAccountDeleted) {
-		return c.fail(err).show(wire.Page(http.StatusNotFound))
+		return c.fail(err).show(wire.Message(http.StatusNotFound, ""))
 	}
 	return c.noContent(err)
 }

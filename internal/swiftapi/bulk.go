@@ -38,25 +38,24 @@ func isBulkDelete(method string, q wire.Query) bool {
 }
 
 // bulk returns the 200 whose body reports on work, even if the report's format is what fails.
-func (c *call) bulk(root string, work func(*report)) *reply {
+func (c *call) bulk(outcome *report, work func()) *reply {
 	mediaType, _ := negotiate(c.header.Get("Accept"), formats())
 	b := beat{status: http.StatusOK, mediaType: cmp.Or(mediaType, wire.HTML), separator: "\r\n\r\n"}
 	return c.heartbeat(b, func() *report {
-		outcome := newReport(root)
 		if mediaType == "" {
 			return outcome.abort(wire.Page(http.StatusNotAcceptable))
 		}
-		work(outcome)
+		work()
 		return outcome
 	})
 }
 
 func (c *call) bulkDelete() *reply {
 	names, err := c.readNames()
-	return c.bulk("delete", func(outcome *report) {
-		d := newDeleter(c.store, outcome)
+	d := newDeleter(c.store)
+	return c.bulk(d.report, func() {
 		if err != nil {
-			outcome.abort(err)
+			d.abort(err)
 			return
 		}
 		// Containers go last, so that one request can empty and delete them.
@@ -135,8 +134,8 @@ type deleter struct {
 	deleted, notFound int
 }
 
-func newDeleter(h store.Handle, outcome *report) *deleter {
-	d := &deleter{tally: tally{report: outcome.setOutcome(http.StatusOK, "")}, store: h}
+func newDeleter(h store.Handle) *deleter {
+	d := &deleter{tally: tally{report: newReport("delete").setOutcome(http.StatusOK, "")}, store: h}
 	d.count()
 	return d
 }

@@ -48,7 +48,7 @@ func (c *call) copyFrom() *reply {
 func (c *call) objectNamed(header string) (p store.Path, err error) {
 	name := strings.TrimPrefix(pytext.Unquote(c.header.Get(header)), "/")
 	if p.Container, p.Object, _ = strings.Cut(name, "/"); p.Container == "" || p.Object == "" {
-		return p, wire.Message(http.StatusPreconditionFailed, objectHeaderForm(header))
+		return p, &wire.Error{Status: http.StatusPreconditionFailed, ContentType: wire.HTML, Body: objectHeaderForm(header)}
 	}
 	return p, nil
 }
@@ -131,7 +131,7 @@ func (c *call) copyWithHeartbeat(write func() *reply, copied *reply) *reply {
 	return c.heartbeat(beat{status: http.StatusAccepted, mediaType: cmp.Or(mediaType, typeText), eager: true}, func() *report {
 		r := write()
 		outcome := newReport("copy").conclude(r)
-		for _, f := range slices.Concat(copied.fields, r.fields) {
+		for _, f := range slices.Concat(copied.fields, r.add("Content-Type", r.contentType).addInt("Content-Length", r.length).fields) {
 			outcome.set(f.name, f.value)
 		}
 		if !wire.Success(r.status) {

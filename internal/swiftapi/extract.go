@@ -38,10 +38,12 @@ func (c *call) extractArchive() *reply {
 	// A client that expects 100 Continue gets it now, before the reply's status rules it out.
 	body := bufio.NewReaderSize(c.request.Body, 64<<10)
 	_, _ = body.Peek(1) // The next read meets the same error.
-	return c.bulk("extract", func(outcome *report) {
-		e := &extraction{call: c, tally: tally{report: outcome.setOutcome(http.StatusCreated, "")}, seen: map[string]bool{}}
+	const created = "Number Files Created"
+	e := &extraction{call: c, seen: map[string]bool{}}
+	e.report = newReport("extract").setOutcome(http.StatusCreated, "").setCount(created, 0)
+	return c.bulk(e.report, func() {
 		err := e.run(body, format)
-		if e.setCount("Number Files Created", e.files); err != nil {
+		if e.setCount(created, e.files); err != nil {
 			e.abort(err)
 		} else {
 			e.finish(http.StatusCreated, e.files, "Invalid Tar File: No Valid Files")
@@ -111,6 +113,8 @@ func invalidArchive(err error) error {
 	switch {
 	case errors.Is(err, tar.ErrHeader):
 		problem = "invalid header"
+	case errors.As(err, new(bzip2.StructuralError)):
+		problem = "invalid compressed data"
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		problem = "unexpected end of data"
 	}

@@ -87,8 +87,6 @@ func sentinels() []sentinel {
 	return []sentinel{
 		{err: store.ErrNoObject, status: http.StatusNotFound},
 		{err: store.ErrNoContainer, status: http.StatusNotFound},
-		{err: store.ErrNoAccount, status: http.StatusNotFound},
-		{err: store.ErrAccountDeleted, status: http.StatusGone},
 		{err: store.ErrNotEmpty, status: http.StatusConflict},
 		{err: store.ErrExists, status: http.StatusPreconditionFailed},
 		{err: store.ErrChecksum, status: http.StatusUnprocessableEntity},
@@ -98,6 +96,8 @@ func sentinels() []sentinel {
 		{err: store.ErrDamaged, status: http.StatusInternalServerError},
 		{err: os.ErrDeadlineExceeded, status: http.StatusRequestTimeout},
 		{err: store.ErrIncomplete, status: wire.StatusClientDisconnect},
+		{store.ErrNoAccount, http.StatusNotFound, wire.Message, ""},
+		{store.ErrAccountDeleted, http.StatusGone, wire.Message, ""},
 		{store.ErrBadName, http.StatusPreconditionFailed, wire.Message, "Invalid UTF8 or contains NULL"},
 		{store.ErrTooLarge, tooLarge, wire.Text, "Your request is too large."},
 		{store.ErrQuota, tooLarge, wire.Message, "Upload exceeds quota."},

@@ -4,15 +4,11 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 )
 
-// Swift's limits on the head of a request.
-const (
-	maxLine    = 8192
-	maxHeaders = store.MaxMetaCount + 36
-)
+// maxLine is Swift's limit on the request line, and on each header line.
+const maxLine = 8192
 
 // ReadHeaders returns a handler that shows next the headers as Swift's WSGI
 // server would: within its limits, with "_" read as "-", and with repeated ones joined.
@@ -22,6 +18,9 @@ func ReadHeaders(next http.Handler) http.Handler {
 		if refusal != nil {
 			refusal.Send(w)
 			return
+		}
+		if strings.EqualFold(r.Header.Get("Connection"), "keep-alive") && r.ProtoAtLeast(1, 1) {
+			w.Header().Set("Connection", "keep-alive") // net/http confirms it only to HTTP/1.0.
 		}
 		if !plain {
 			r = r.WithContext(r.Context())
@@ -36,18 +35,13 @@ func inspectHeaders(r *http.Request) (plain bool, refusal *wire.Error) {
 		return false, wire.Page(http.StatusRequestURITooLong)
 	}
 	plain = true
-	count := 1 // net/http keeps Host apart.
 	for name, values := range r.Header {
 		for _, value := range values {
 			if len(name)+len(value)+len(": \r\n") >= maxLine {
 				return false, wire.Text(http.StatusBadRequest, "Header Line Too Long")
 			}
 		}
-		count += len(values)
 		plain = plain && len(values) == 1 && !strings.Contains(name, "_")
-	}
-	if count >= maxHeaders {
-		return false, wire.Text(http.StatusRequestHeaderFieldsTooLarge, "Too many headers")
 	}
 	return plain, nil
 }

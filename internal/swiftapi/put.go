@@ -30,7 +30,7 @@ func (p payload) isEmpty() bool {
 		return p.size == 0
 	}
 	_, err := io.ReadFull(p.body, make([]byte, 1))
-	return err == io.EOF //nolint:errorlint // Any other error is a body that was cut off.
+	return err == io.EOF // Any other error is a body that was cut off.
 }
 
 func (c *call) putObject(body payload) *reply {

@@ -23,11 +23,18 @@ func (c *call) ranges() byterange.Request {
 func (c *call) selectRanges(r *reply) error {
 	content, asked := r.content, c.ranges()
 	isDynamic := content.Assembled && content.Large == nil
-	if asked == nil || c.method == http.MethodHead || isDynamic && len(asked) > 1 {
+	if asked == nil || isDynamic && len(asked) > 1 {
 		return c.probe(r, content.Whole())
 	}
 	ranges := asked.Fit(content.Length)
 	switch {
+	case len(ranges) == 0 && isDynamic:
+		r.fields = nil
+		r.add("Accept-Ranges", "bytes").refuseRange("")
+		r.show(wire.Page(r.status))
+		return nil
+	case c.method == http.MethodHead:
+		return nil
 	case len(ranges) == 0:
 		r.refuseRange(wire.Page(http.StatusRequestedRangeNotSatisfiable).Body)
 		return nil

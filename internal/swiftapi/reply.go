@@ -20,6 +20,8 @@ type reply struct {
 	length int64
 	// write produces the body. It is nil if there is none.
 	write func(io.Writer) error
+	// isStock marks the body as Swift's stock page, whose length a HEAD does not show.
+	isStock bool
 	// reason is why the request failed.
 	reason error
 
@@ -38,11 +40,12 @@ func fromWire(e *wire.Error) *reply { return new(reply).show(e) }
 // show replaces the status and the body, and keeps the fields.
 func (r *reply) show(e *wire.Error) *reply {
 	r.status, r.contentType = e.Status, e.ContentType
-	return r.setBody([]byte(e.Body))
+	r.setBody([]byte(e.Body)).isStock = e.IsStock()
+	return r
 }
 
 func (r *reply) setBody(body []byte) *reply {
-	r.length, r.span = int64(len(body)), nil
+	r.length, r.span, r.isStock = int64(len(body)), nil, false
 	r.write = func(w io.Writer) error {
 		_, err := w.Write(body)
 		return err
@@ -100,6 +103,9 @@ func (c *call) send(w http.ResponseWriter, r *reply) {
 	defer r.close()
 	if r.reason != nil {
 		c.api.OnFailure(c.request, r.reason)
+	}
+	if r.isStock && c.method == http.MethodHead {
+		r.length = 0
 	}
 	typeName, lengthName := "Content-Type", "Content-Length"
 	// Swift sends these with every status. net/http drops them from some, unless they are spelled otherwise.

@@ -57,7 +57,7 @@ func (r *report) conclude(final *reply) *report {
 func (r *report) abort(err error) *report {
 	answer := answerFor(err)
 	r.reason = err
-	if *answer == *wire.Page(answer.Status) {
+	if answer.IsStock() {
 		return r.setOutcome(answer.Status, "")
 	}
 	return r.setOutcome(answer.Status, answer.Body)

@@ -14,18 +14,18 @@ func (c *call) deleteLargeObject(version store.VersionID) *reply {
 	if wire.True(c.query.Get("async")) {
 		return c.deleteSegmentsFirst(version)
 	}
-	return c.bulk("delete", func(outcome *report) {
-		d := newDeleter(c.store, outcome)
+	d := newDeleter(c.store)
+	return c.bulk(d.report, func() {
 		plan, unread, err := c.store.PlanLargeDelete(c.path, version)
 		if err != nil {
-			outcome.abort(err)
+			d.abort(err)
 			return
 		}
 		for _, manifest := range unread {
 			if answer := unreadManifest(manifest.Err); answer.Status == http.StatusNotFound {
 				d.notFound++
 			} else {
-				outcome.addFailure(manifest.Name, answer.Body)
+				d.addFailure(manifest.Name, answer.Body)
 			}
 		}
 		d.run(plan, func(i int) string { return "/" + plan[i].Path.Container + "/" + plan[i].Path.Object })

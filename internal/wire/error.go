@@ -54,8 +54,11 @@ func EscapeText(s string) string {
 	return strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(s)
 }
 
+// IsStock reports whether e is the [Page] for its status.
+func (e *Error) IsStock() bool { return e.Body == "" || strings.HasPrefix(e.Body, "<html><h1>") }
+
 func (e *Error) Error() string {
-	if e.Body == "" || strings.HasPrefix(e.Body, "<html>") {
+	if e.IsStock() {
 		return StatusText(e.Status)
 	}
 	return strings.TrimSpace(e.Body)
