@@ -59,8 +59,8 @@ func controller() auth.User {
 func isReseller(u auth.User) bool { return u.Role == auth.Reseller }
 
 // New starts an ephemeral server on a free port of loopback.
-func New(t testing.TB, options ...Option) *Server {
-	t.Helper()
+func New(tb testing.TB, options ...Option) *Server {
+	tb.Helper()
 	cfg := server.Config{Users: auth.DefaultUsers(), TempURLKey: "servertest"}
 	for _, option := range options {
 		option(&cfg)
@@ -71,25 +71,25 @@ func New(t testing.TB, options ...Option) *Server {
 	}
 	inner, err := server.New(cfg)
 	if err != nil {
-		t.Fatalf("servertest: %v", err)
+		tb.Fatalf("servertest: %v", err)
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
-		t.Fatalf("servertest: %v (closing: %v)", err, inner.Close())
+		tb.Fatalf("servertest: %v (closing: %v)", err, inner.Close())
 	}
 	url, owner := "http://"+listener.Addr().String(), inner.Owner()
 	s := &Server{
 		URL: url, AuthURL: url + "/auth/v1.0", KeystoneURL: url + "/v3", User: owner.ID(), Key: owner.Key, TempURLKey: cfg.TempURLKey,
-		t: t, handler: inner, cfg: cfg,
+		t: tb, handler: inner, cfg: cfg,
 	}
 	served := make(chan error, 1)
 	go func() { served <- inner.Serve(listener) }()
-	t.Cleanup(func() {
+	tb.Cleanup(func() {
 		if err := errors.Join(inner.Close(), <-served); err != nil {
-			t.Errorf("servertest: %v", err)
+			tb.Errorf("servertest: %v", err)
 		}
 	})
-	t.Cleanup(s.showRefusals)
+	tb.Cleanup(s.showRefusals)
 	s.StorageURL = s.login(s.User, s.Key).Get("X-Storage-Url")
 	return s
 }
