@@ -46,6 +46,9 @@ func (h Handle) PutContainer(p Path, change ContainerChange) (created bool, err 
 			return err
 		}
 		if created = !at.hasContainer; created {
+			if err := t.checkNameFree(p.Container); err != nil {
+				return err
+			}
 			if err := t.prepareContainer(at); err != nil {
 				return err
 			}
@@ -63,10 +66,13 @@ func (t *txn) prepareContainer(at *place) error {
 		return err
 	}
 	account, isNew, err := t.openAccount(at)
+	if err != nil {
+		return err
+	}
 	if isNew {
 		t.PutAccount(account)
 	}
-	return err
+	return t.noteOwner(account.Name, at.container.Name)
 }
 
 // UpdateContainer updates a container that exists.

@@ -58,6 +58,8 @@ type Store struct {
 	commit func(func(*metadata.Tx) error) ([]uuid.UUID, error)
 	// lastStamp belongs to the goroutine that commits.
 	lastStamp metadata.Timestamp
+	// owners is nil unless container names are unique across accounts.
+	owners *owners
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
