@@ -32,6 +32,11 @@ type Config struct {
 	// clients are given. If it is empty, each request's own scheme and host do.
 	PublicURL string
 
+	// Dialect is the server to stand in for. Zero means Swift.
+	Dialect Dialect
+	// AccountInURL is radosgw's "rgw swift account in url", and needs that dialect.
+	AccountInURL bool
+
 	// TempURL holds the settings of the TempURL filter.
 	TempURL tempurl.Options
 	// Digests are those that links and forms may use. None means the dialect's own.
@@ -74,7 +79,10 @@ func (c Config) complete() (Config, error) {
 	case !hasOwner && !c.seed().IsEmpty():
 		return c, errors.New("a seed, containers and a temp URL key go to the first owner's account, but no user is an owner")
 	}
-	return c, checkPublicURL(c.PublicURL)
+	if err := checkPublicURL(c.PublicURL); err != nil {
+		return c, err
+	}
+	return c.withDialect()
 }
 
 func checkPublicURL(text string) error {

@@ -12,11 +12,13 @@ import (
 	"net/http"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/control"
 	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/internal/redact"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -201,7 +203,7 @@ func (e *exchange) finish() {
 
 // isRoutine reports whether r is of a kind that health checks and the console send all the time.
 func isRoutine(r *http.Request) bool {
-	return r.URL.Path == "/healthcheck" || r.Method == http.MethodGet && control.IsExempt(r)
+	return strings.TrimPrefix(r.URL.Path, radosgw.Prefix) == "/healthcheck" || r.Method == http.MethodGet && control.IsExempt(r)
 }
 
 // optional returns an attribute that handlers leave out if the value is empty.

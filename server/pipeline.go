@@ -9,10 +9,10 @@ import (
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/formpost"
 	"github.com/objstore/objstore/internal/agile"
+	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/control"
 	"github.com/objstore/objstore/internal/idle"
 	"github.com/objstore/objstore/internal/keystone"
-	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/swiftapi"
 	"github.com/objstore/objstore/internal/wire"
@@ -21,9 +21,9 @@ import (
 
 // pipeline returns the way of every request:
 //
-//	idle timeout → id, log, recover → faults → routes → tempurl → formpost → auth → Swift API
+//	idle timeout → id, log, recover → faults → routes → dialect → tempurl → formpost → auth → Swift API
 func (s *Server) pipeline() (http.Handler, error) {
-	swift, info, err := s.swift()
+	swift, err := s.swift()
 	if err != nil {
 		return nil, err
 	}
@@ -34,14 +34,13 @@ func (s *Server) pipeline() (http.Handler, error) {
 
 	// Object names may hold "//" and "..", and the busiest route is kept clear of regular expressions.
 	routes := mux.NewRouter().SkipClean(true)
-	routes.MatcherFunc(under("/v1")).Handler(swift)
-	routes.MatcherFunc(under("/auth")).Handler(swiftapi.ReadHeaders(http.HandlerFunc(s.users.ServeLogin)))
+	others, err := s.mountDialect(routes, swift)
+	if err != nil {
+		return nil, err
+	}
 	routes.MatcherFunc(under("/v3")).Handler(identity)
 	routes.MatcherFunc(under("/v2.0")).Handler(identity)
 	routes.MatcherFunc(oneOf(agile.Paths()...)).Handler(uploads)
-	routes.MatcherFunc(oneOf("/info")).Handler(info)
-	routes.MatcherFunc(oneOf("/healthcheck")).HandlerFunc(swiftapi.ServeHealthcheck)
-	routes.MatcherFunc(oneOf("/crossdomain.xml")).Methods(http.MethodGet).HandlerFunc(swiftapi.ServeCrossDomain)
 
 	observer := &observer{log: s.cfg.Logger, now: s.clock.Now, next: routes}
 	if s.cfg.Control {
@@ -56,28 +55,28 @@ func (s *Server) pipeline() (http.Handler, error) {
 		routes.MatcherFunc(oneOf(api.Paths()...)).Handler(api)
 		observer.journal, observer.next = api.Journal, api.Faults.Wrap(routes, explain)
 	}
-	routes.MatcherFunc(under("/_objstore")).Handler(http.NotFoundHandler())
-	routes.NewRoute().Handler(swift) // Swift has its own answers for other paths.
+	routes.MatcherFunc(under("/_objstore")).Handler(console.Handler())
+	routes.NewRoute().Handler(others)
 	return idle.Bodies(observer, s.cfg.IdleTimeout), nil
 }
 
 // swift returns the Swift API behind its filters, and the /info that describes them.
-func (s *Server) swift() (handler, info http.Handler, err error) {
+func (s *Server) swift() (swiftChain, error) {
 	digests, err := signature.Allowed(s.cfg.Digests)
 	if err != nil {
-		return nil, nil, err
+		return swiftChain{}, err
 	}
 	links, err := tempurl.NewFilter(s.store, tempurl.Config{Options: s.cfg.TempURL, Digests: digests, Now: s.clock.Now, OnRefusal: explain})
 	if err != nil {
-		return nil, nil, err
+		return swiftChain{}, err
 	}
 	forms, err := formpost.NewFilter(s.store, formpost.Config{Digests: digests, Now: s.clock.Now, OnRefusal: explain})
 	if err != nil {
-		return nil, nil, err
+		return swiftChain{}, err
 	}
 	api := noteUser(&swiftapi.API{Store: s.store, PublicURL: s.cfg.PublicURL, Now: s.clock.Now, Lag: control.ListingLag, OnFailure: explain})
 	filtered := links.Wrap(forms.Wrap(s.users.Wrap(api)))
-	handler = swiftapi.ReadHeaders(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	handler := swiftapi.ReadHeaders(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !swiftapi.IsBulk(r) {
 			filtered.ServeHTTP(w, r)
 			return
@@ -85,10 +84,8 @@ func (s *Server) swift() (handler, info http.Handler, err error) {
 		grant, _ := s.users.Grant(r) // A stale token's grant allows nothing, and the report says so.
 		api.ServeHTTP(w, r.WithContext(auth.NewContext(r.Context(), grant)))
 	}))
-	return handler, swiftapi.Info(links.Options(), digests), nil
+	return swiftChain{handler, links.Options(), swiftapi.Info(links.Options(), digests)}, nil
 }
-
-func (s *Server) storagePath(u auth.User) string { return "/v1/" + pytext.Quote(u.StorageAccount()) }
 
 func (s *Server) storageURL(r *http.Request, u auth.User) string {
 	return wire.BaseURL(r, s.cfg.PublicURL) + s.storagePath(u)

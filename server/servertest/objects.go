@@ -13,7 +13,9 @@ import (
 
 	"github.com/objstore/objstore/internal/control"
 	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/server"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -47,10 +49,17 @@ func (s *Server) TempURL(method, name string, life time.Duration) string {
 		s.t.Fatalf("servertest: %v", err)
 	}
 	link := tempurl.Link{Method: method, Path: object.Path, Expires: s.Now().Add(life)}
-	if digests := s.cfg.Digests; len(digests) > 0 && !slices.Contains(digests, crypto.SHA256) {
+	switch digests := s.cfg.Digests; {
+	case slices.Contains(digests, crypto.SHA256):
+		link.Digest = crypto.SHA256
+	case len(digests) > 0:
 		link.Digest = digests[0]
 	}
-	signed, err := link.Sign(s.TempURLKey)
+	sign := tempurl.Link.Sign
+	if s.cfg.Dialect == server.Radosgw {
+		sign = radosgw.Layout{AccountInURL: s.cfg.AccountInURL}.SignLink
+	}
+	signed, err := sign(link, s.TempURLKey)
 	if err != nil {
 		s.t.Fatalf("servertest: %v", err)
 	}
