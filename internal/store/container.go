@@ -46,7 +46,7 @@ func (h Handle) PutContainer(p Path, change ContainerChange) (created bool, err 
 			return err
 		}
 		if created = !at.hasContainer; created {
-			if err := t.checkNameFree(p.Container); err != nil {
+			if err := t.checkNameFree(p); err != nil {
 				return err
 			}
 			if err := t.prepareContainer(at); err != nil {

@@ -73,10 +73,13 @@ func soleOwner(tx *metadata.Tx, container string, candidates []string) (owner st
 	return owner, nil
 }
 
-// checkNameFree is for a container that the caller's account lacks.
-func (t *txn) checkNameFree(container string) error {
-	if o := t.store.owners; o != nil {
-		if _, err := soleOwner(t.Tx, container, o.of(container)); !errors.Is(err, ErrNoContainer) {
+// isHidden reports whether an account is the server's own. No URL reaches its containers, so they take no names.
+func isHidden(account string) bool { return strings.HasPrefix(account, ".") }
+
+// checkNameFree is for a container that its account lacks.
+func (t *txn) checkNameFree(p Path) error {
+	if o := t.store.owners; o != nil && !isHidden(p.Account) {
+		if _, err := soleOwner(t.Tx, p.Container, o.of(p.Container)); !errors.Is(err, ErrNoContainer) {
 			return nameTakenError{}
 		}
 	}
@@ -86,7 +89,7 @@ func (t *txn) checkNameFree(container string) error {
 // noteOwner records a container that is about to be made.
 func (t *txn) noteOwner(account, container string) error {
 	o := t.store.owners
-	if o == nil {
+	if o == nil || isHidden(account) {
 		return nil
 	}
 	if o.room--; o.room < 0 {
@@ -117,7 +120,7 @@ func (o *owners) rebuild(db *metadata.DB, pending ...*metadata.Tx) error {
 	err := db.View(func(committed *metadata.Tx) error {
 		for _, tx := range append(pending, committed) {
 			records = 0
-			for _, account := range tx.AccountNames() {
+			for _, account := range slices.DeleteFunc(tx.AccountNames(), isHidden) {
 				records++
 				for c := range tx.Containers(account, metadata.Query{}) {
 					records++
