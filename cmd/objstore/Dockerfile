@@ -4,6 +4,8 @@
 #   docker build -t objstore cmd/objstore
 #   docker run -p 127.0.0.1:8080:8080 objstore --ephemeral
 #   docker run -p 127.0.0.1:8080:8080 -v objstore:/data objstore --data /data
+#
+# The folders belong to root, so another user needs a mount at /data, or /tmp for --ephemeral.
 FROM scratch
 COPY objstore /objstore
 # WORKDIR makes the folders, which scratch lacks. --ephemeral needs the first.

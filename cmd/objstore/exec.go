@@ -35,7 +35,7 @@ func (c *execCmd) Run(ctx context.Context, env *environment) error {
 	}
 	c.Ephemeral = c.Ephemeral || c.Data == ""
 	signals := make(chan os.Signal, 4)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+	signal.Notify(signals, append(stopSignals(), syscall.SIGQUIT)...)
 	defer signal.Stop(signals)
 	server, err := c.start(env)
 	if err != nil {
@@ -43,7 +43,7 @@ func (c *execCmd) Run(ctx context.Context, env *environment) error {
 	}
 	child := exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)
 	child.Stdin, child.Stdout, child.Stderr = env.stdin, env.stdout, env.stderr
-	child.Env = slices.DeleteFunc(os.Environ(), steersClients)
+	child.Env = slices.DeleteFunc(slices.Clone(env.variables), steersClients)
 	for _, v := range server.clientVariables(c.Keystone) {
 		child.Env = append(child.Env, v.name+"="+v.value)
 	}
@@ -55,7 +55,7 @@ func (c *execCmd) Run(ctx context.Context, env *environment) error {
 	if err := server.stop(ctx); err != nil {
 		env.complain(err)
 	}
-	return code
+	return exitCode(code)
 }
 
 // steersClients reports whether a variable could send a client to another cloud.
@@ -64,25 +64,31 @@ func steersClients(assignment string) bool {
 	return strings.HasPrefix(name, "OS_") || strings.HasPrefix(name, "ST_")
 }
 
-// supervise runs child to its end, and passes signals on to it.
-func supervise(child *exec.Cmd, signals <-chan os.Signal, env *environment) exitCode {
+// supervise runs child to its end, and passes signals on to it. It returns the exit code.
+func supervise(child *exec.Cmd, signals <-chan os.Signal, env *environment) int {
 	if err := child.Start(); err != nil {
 		if env.complain(err); errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
 			return notFound
 		}
 		return cannotRun
 	}
-	done := make(chan error)
-	go func() { done <- child.Wait() }()
+	done := make(chan struct{})
+	go func() {
+		_ = child.Wait() // ProcessState says how it ended.
+		close(done)
+	}()
 	for {
 		select {
 		case s := <-signals:
-			_ = child.Process.Signal(s) // It may have just ended.
+			// Many programs take a second Ctrl-C as an order to skip their clean-up.
+			if !terminalSends(s) {
+				_ = child.Process.Signal(s) // It may have just ended.
+			}
 		case <-done:
 			if status, ok := child.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() {
-				return exitCode(killedBy + int(status.Signal()))
+				return killedBy + int(status.Signal())
 			}
-			return exitCode(child.ProcessState.ExitCode())
+			return child.ProcessState.ExitCode()
 		}
 	}
 }

@@ -3,14 +3,17 @@ package main
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"net/http"
 	"strings"
 	"time"
+
+	"github.com/objstore/objstore/internal/radosgw"
 )
 
 type healthCmd struct {
-	URL    string   `env:"OBJSTORE_URL" placeholder:"URL" help:"The server (default: the --listen address, by HTTP or HTTPS)."`
+	URL    string   `env:"OBJSTORE_URL" rival:"listen" placeholder:"URL" help:"The server (default: the --listen address, by HTTP or HTTPS)."`
 	Listen string   `env:"OBJSTORE_LISTEN" default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"The address that the server listens on."`
 	Wait   duration `default:"0" placeholder:"10s" help:"Keep trying for this long."`
 }
@@ -31,6 +34,9 @@ func (c *healthCmd) Run(ctx context.Context, env *environment) error {
 		var firstErr error
 		for _, url := range urls {
 			err := ping(ctx, client, url+"/healthcheck")
+			if errors.Is(err, errNotFound) { // The radosgw dialect has it elsewhere.
+				err = ping(ctx, client, url+radosgw.Prefix+"/healthcheck")
+			}
 			if err == nil {
 				return nil
 			}
@@ -44,6 +50,8 @@ func (c *healthCmd) Run(ctx context.Context, env *environment) error {
 	}
 }
 
+var errNotFound = errors.New("it answered 404 Not Found")
+
 func ping(ctx context.Context, client *http.Client, url string) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, http.NoBody)
 	if err != nil {
@@ -54,8 +62,11 @@ func ping(ctx context.Context, client *http.Client, url string) error {
 		return err
 	}
 	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("it answered %s", response.Status)
+	switch response.StatusCode {
+	case http.StatusOK:
+		return nil
+	case http.StatusNotFound:
+		return errNotFound
 	}
-	return nil
+	return fmt.Errorf("it answered %s", response.Status)
 }

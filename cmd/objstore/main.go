@@ -9,13 +9,11 @@ import (
 	"os"
 	"strings"
 	"time"
-
-	"github.com/alecthomas/kong"
 )
 
 type commands struct {
-	Serve          serveCmd          `cmd:"" default:"withargs" set:"listen=127.0.0.1:8080" set:"log_level=info" help:"Serve the Swift API. This is the default command."`
-	Exec           execCmd           `cmd:"" set:"listen=127.0.0.1:0" set:"log_level=warn" help:"Run a command against a throwaway server."`
+	Serve          serveCmd          `kong:"cmd,default='withargs',set='listen=127.0.0.1:8080',set='data=./objstore-data',set='log_level=info',help='Serve the Swift API. This is the default command.'"`
+	Exec           execCmd           `kong:"cmd,set='listen=127.0.0.1:0',set='data=a temporary one',set='log_level=warn',help='Run a command against a throwaway server.'"`
 	Tempurl        tempURLCmd        `cmd:"" help:"Print a signed link."`
 	FormSignature  formSignatureCmd  `cmd:"" help:"Print the signature of an upload form, or the whole form."`
 	AgileSignature agileSignatureCmd `cmd:"" help:"Print an X-Agile-Signature header."`
@@ -29,52 +27,42 @@ type commands struct {
 type environment struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	variables      []string // as NAME=VALUE
 	now            func() time.Time
 }
 
-// exitCode ends the program with that code and no message.
-type exitCode int
+// exitCode returns what ends the program with that code and no message.
+func exitCode(code int) error { return exitError(code) }
 
-func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
+type exitError int
 
-const usageError = 2
+func (e exitError) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+// badUsage is the exit code for a command line that cannot be read.
+const badUsage = 2
 
 func main() {
-	os.Exit(run(context.Background(), os.Args[1:], &environment{os.Stdin, os.Stdout, os.Stderr, time.Now}))
+	os.Exit(run(context.Background(), os.Args[1:], &environment{
+		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, variables: os.Environ(), now: time.Now,
+	}))
 }
 
 func run(ctx context.Context, args []string, env *environment) int {
-	helped := false
-	parser := kong.Must(new(commands),
-		kong.Name("objstore"),
-		kong.Description("OpenStack Swift in one binary, for development and tests."),
-		kong.Writers(env.stdout, env.stderr),
-		kong.Exit(func(int) { helped = true }),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-		kong.BindTo(ctx, (*context.Context)(nil)),
-	)
-	command, err := parser.Parse(args)
+	command, err := parse(new(commands), args, env)
 	switch {
-	case helped:
-		return 0
 	case err != nil:
-		env.complain(fmt.Errorf("%w (see %s)", err, helpFor(err)))
-		return usageError
-	}
-	var code exitCode
-	if err := command.Run(env); err != nil && !errors.As(err, &code) {
 		env.complain(err)
+		return badUsage
+	case command == nil:
+		return 0
+	}
+	command.BindTo(ctx, (*context.Context)(nil))
+	var code exitError
+	if err := command.Run(env); err != nil && !errors.As(err, &code) {
+		env.complain(errors.New(hideArguments(command, err.Error())))
 		return 1
 	}
 	return int(code)
-}
-
-// helpFor returns the command that explains the usage which a parse error broke.
-func helpFor(err error) string {
-	if parse := new(kong.ParseError); errors.As(err, &parse) && parse.Context != nil && parse.Context.Selected() != nil {
-		return "objstore " + parse.Context.Selected().Name + " --help"
-	}
-	return "objstore --help"
 }
 
 // complain prints an error on one line.

@@ -33,11 +33,17 @@ type running struct {
 	tempDir string // holds that for an ephemeral server
 }
 
-// start listens before it opens the store, so that a port in use leaves no data folder behind.
+// start opens the store last, so that a bad flag or a port in use leaves no data folder behind.
 func (f *serverFlags) start(env *environment) (_ *running, err error) {
 	cfg, err := f.config(env.stderr)
 	if err != nil {
 		return nil, err
+	}
+	var cert tls.Certificate
+	if f.TLSCert != "" {
+		if cert, err = tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {
+			return nil, fmt.Errorf("--tls-cert and --tls-key must be a matching pair of PEM files: %w", err)
+		}
 	}
 	listener, err := listen(f.Listen)
 	if err != nil {
@@ -48,12 +54,13 @@ func (f *serverFlags) start(env *environment) (_ *running, err error) {
 		return nil, errors.Join(err, listener.Close())
 	}
 	address := listener.Addr().(*net.TCPAddr)
-	scheme, serve := "http", r.Serve
-	if f.TLS || f.TLSCert != "" {
-		cert, err := r.certificate(f, address)
-		if err != nil {
+	if f.TLS && f.TLSCert == "" {
+		if cert, err = r.selfSigned(f, address); err != nil {
 			return nil, errors.Join(err, listener.Close(), r.close())
 		}
+	}
+	scheme, serve := "http", r.Serve
+	if cert.Certificate != nil {
 		scheme, serve = "https", func(l net.Listener) error { return r.ServeTLS(l, cert) }
 	}
 	r.url = cmp.Or(strings.TrimRight(strings.TrimSpace(f.PublicURL), "/"), scheme+"://"+dialable(address.String()))
@@ -100,13 +107,7 @@ func dialable(address string) string {
 	return address
 }
 
-func (r *running) certificate(f *serverFlags, address *net.TCPAddr) (cert tls.Certificate, err error) {
-	if f.TLSCert != "" {
-		if cert, err = tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {
-			return cert, fmt.Errorf("--tls-cert and --tls-key must be a matching pair of PEM files: %w", err)
-		}
-		return cert, nil
-	}
+func (r *running) selfSigned(f *serverFlags, address *net.TCPAddr) (cert tls.Certificate, err error) {
 	hosts := []string{"localhost", "127.0.0.1", "::1"}
 	if !address.IP.IsUnspecified() {
 		hosts = append(hosts, address.IP.String())
@@ -150,6 +151,7 @@ func (r *running) clientVariables(keystone bool) []variable {
 			{"OS_AUTH_URL", r.url + "/v3"}, {"OS_IDENTITY_API_VERSION", "3"}, {"OS_REGION_NAME", "RegionOne"},
 			{"OS_USERNAME", user.Name}, {"OS_PASSWORD", user.Key}, {"OS_USER_DOMAIN_NAME", "Default"},
 			{"OS_PROJECT_NAME", user.Account}, {"OS_PROJECT_DOMAIN_NAME", "Default"},
+			{"OS_DOMAIN_NAME", "Default"}, // gophercloud knows neither of the other two domains.
 		}
 	}
 	if r.caFile != "" {

@@ -18,7 +18,7 @@ func (c *serveCmd) Run(ctx context.Context, env *environment) error {
 	if !c.Ephemeral && c.Data == "" {
 		c.Data = "./objstore-data"
 	}
-	stopping, release := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	stopping, release := signal.NotifyContext(ctx, stopSignals()...)
 	defer release()
 	server, err := c.start(env)
 	if err != nil {
@@ -35,6 +35,15 @@ func (c *serveCmd) Run(ctx context.Context, env *environment) error {
 	defer release()
 	server.log.Info("stopping once the requests under way are done; signal again to drop them")
 	return errors.Join(err, server.stop(impatient))
+}
+
+// stopSignals includes a closed terminal, which would otherwise leave an
+// ephemeral server's folder behind, unless nohup has said to ignore it.
+func stopSignals() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) {
+		return []os.Signal{os.Interrupt, syscall.SIGTERM}
+	}
+	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 }
 
 // shellQuote makes s one word of a POSIX shell.

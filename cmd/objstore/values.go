@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"crypto"
 	"errors"
 	"fmt"
@@ -24,9 +23,12 @@ func tidy(text []byte) string { return strings.ToLower(strings.TrimSpace(string(
 type words []string
 
 func (w *words) UnmarshalText(text []byte) error {
-	more := strings.FieldsFunc(string(text), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-	*w = append(append(words{}, *w...), more...)
+	*w = append(append(words{}, *w...), splitWords(text)...)
 	return nil
+}
+
+func splitWords(text []byte) []string {
+	return strings.FieldsFunc(string(text), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 }
 
 type digest crypto.Hash
@@ -40,8 +42,7 @@ func (d *digest) UnmarshalText(text []byte) error {
 type digests []crypto.Hash
 
 func (d *digests) UnmarshalText(text []byte) error {
-	var names words
-	_ = names.UnmarshalText(text) // Any text is a list.
+	names := splitWords(text)
 	if len(names) == 0 {
 		return errors.New("name at least one of sha1, sha256 and sha512")
 	}
@@ -85,7 +86,8 @@ func (f *logFormat) UnmarshalText(text []byte) error {
 }
 
 // expiry reads the SECONDS of a signing command: a duration from now or, if
-// absolute, a Unix time. A date is always absolute.
+// absolute, a Unix time. A date is always absolute. Its errors do not quote
+// the text, which may be a key in the wrong place.
 func expiry(text string, absolute bool, now time.Time) (time.Time, error) {
 	text = strings.ToUpper(strings.TrimSpace(text))
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", time.DateOnly} {
@@ -96,13 +98,13 @@ func expiry(text string, absolute bool, now time.Time) (time.Time, error) {
 	if absolute {
 		unix, err := strconv.ParseInt(text, 10, 64)
 		if err != nil || unix < 0 || signature.InMilliseconds(unix) {
-			return now, fmt.Errorf("%.40q is neither a Unix time in seconds nor a date such as 2030-01-02T15:04:05Z", text)
+			return now, errors.New("with --absolute, SECONDS must be a Unix time in seconds, or a date such as 2030-01-02T15:04:05Z")
 		}
 		return time.Unix(unix, 0), nil
 	}
 	var life duration
 	if err := life.UnmarshalText([]byte(text)); err != nil || life.value <= 0 {
-		return now, cmp.Or(err, errors.New("SECONDS must be positive"))
+		return now, errors.New("SECONDS must be a positive duration such as 3600, 1h or 7d, or a date such as 2030-01-02T15:04:05Z")
 	}
 	return now.Add(life.value), nil
 }
