@@ -9,8 +9,11 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/linkrules"
+	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/tempurl"
 )
@@ -21,7 +24,9 @@ type explainCmd struct {
 	Key            []string `required:"" sep:"none" placeholder:"KEY" help:"A temp URL key. Repeat the flag for more."`
 	Method         string   `placeholder:"METHOD" help:"The method that the link is used with (default: any)."`
 	IP             string   `placeholder:"ADDRESS" help:"The client's address (default: one within the link's range)."`
-	AllowedDigests digests  `placeholder:"LIST" help:"Digests that the server allows (default: all that it has)."`
+	AllowedDigests digests  `placeholder:"LIST" help:"Digests that the server allows (default: all that it has; for radosgw, sha1)."`
+
+	layoutFlag `embed:""`
 }
 
 func (c *explainCmd) Run(ctx context.Context, env *environment) error {
@@ -29,18 +34,18 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	filter, err := tempurl.NewFilter(auth.Keys{Account: c.Key}, tempurl.Config{Digests: c.AllowedDigests, Now: env.now})
+	verify, err := c.verifier(request.URL.Path, env.now)
 	if err != nil {
 		return err
 	}
-	methods := linkMethods()
+	methods := linkrules.Methods()
 	if c.Method != "" {
 		methods = []string{strings.ToUpper(strings.TrimSpace(c.Method))}
 	}
 	var allowed []string
 	var refusal error
 	for _, request.Method = range methods {
-		if _, err := filter.Verify(request); err == nil {
+		if err := verify(request); err == nil {
 			allowed = append(allowed, request.Method)
 		} else if refusal == nil {
 			refusal = err
@@ -54,6 +59,26 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	return err
 }
 
+// verifier returns the check of the server whose path this is.
+func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Request) error, error) {
+	keys := auth.Keys{Account: c.Key}
+	if layout, ok := c.layout(path); ok {
+		v := radosgw.Verifier{Layout: layout, Methods: linkrules.Methods(), Digests: c.AllowedDigests, Now: now}
+		if len(v.Digests) == 0 {
+			v.Digests = radosgw.Digests()
+		}
+		return func(r *http.Request) error { return v.Verify(r, keys) }, nil
+	}
+	filter, err := tempurl.NewFilter(keys, tempurl.Config{Digests: c.AllowedDigests, Now: now})
+	if err != nil {
+		return nil, err
+	}
+	return func(r *http.Request) error {
+		_, err := filter.Verify(r)
+		return err
+	}, nil
+}
+
 func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimSpace(c.URL), http.NoBody)
 	if malformed := new(url.Error); errors.As(err, &malformed) {
@@ -62,7 +87,7 @@ func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
 		return nil, err
 	}
 	request.RequestURI = request.URL.RequestURI()
-	ipRange, _ := wire.Query(request.URL.RawQuery).First("temp_url_ip_range")
+	ipRange, _ := wire.Query(request.URL.RawQuery).First(linkrules.IPRange)
 	client, _, _ := strings.Cut(ipRange, "/")
 	if c.IP != "" {
 		client = strings.TrimSpace(c.IP)

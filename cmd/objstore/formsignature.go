@@ -12,17 +12,19 @@ import (
 )
 
 type formSignatureCmd struct {
-	Path     string `arg:"" help:"/v1/ACCOUNT/CONTAINER/PREFIX, not URL-encoded. Or the form's whole URL."`
+	Path     string `arg:"" help:"/v1/ACCOUNT/CONTAINER/PREFIX, not URL-encoded, or radosgw's path from /swift/v1 on. Or the form's whole URL."`
 	Redirect string `arg:"" help:"Where the browser goes after the upload, or \"\"."`
 	Size     int64  `arg:"" help:"The most bytes in one file."`
 	Count    int64  `arg:"" help:"The most files."`
 	Seconds  string `arg:"" help:"How long the form works: 3600, 1h or 7d. Or a date, such as 2030-01-02T15:04:05Z."`
 	Key      string `arg:"" help:"A temp URL key of the account or the container."`
 
-	Digest   digest `placeholder:"NAME" help:"sha1, sha256 (the default) or sha512."`
+	Digest   digest `placeholder:"NAME" help:"sha1, sha256 or sha512 (default: sha256; for radosgw, sha1)."`
 	Absolute bool   `help:"Take SECONDS as a Unix time."`
 	HTML     bool   `help:"Print a working form."`
 	URL      string `env:"OBJSTORE_URL" default:"http://127.0.0.1:8080" help:"The server that the form posts to, if PATH names none."`
+
+	layoutFlag `embed:""`
 }
 
 func (c *formSignatureCmd) Run(env *environment) error {
@@ -32,7 +34,11 @@ func (c *formSignatureCmd) Run(env *environment) error {
 	}
 	origin, path := splitURL(c.Path)
 	form := formpost.Form{Path: path, Redirect: c.Redirect, MaxFileSize: c.Size, MaxFileCount: c.Count, Expires: expires, Digest: crypto.Hash(c.Digest)}
-	signature, err := form.Sign(c.Key)
+	sign := formpost.Form.Sign
+	if layout, ok := c.layout(path); ok {
+		sign = layout.SignForm
+	}
+	signature, err := sign(form, c.Key)
 	if err != nil {
 		return err
 	}

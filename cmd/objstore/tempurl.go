@@ -6,23 +6,40 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/objstore/objstore/internal/linkrules"
 	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/tempurl"
 )
 
 type tempURLCmd struct {
 	Method  string `arg:"" help:"GET, HEAD, PUT, POST or DELETE."`
 	Seconds string `arg:"" help:"How long the link works: 3600, 1h or 7d. Or a date, such as 2030-01-02T15:04:05Z."`
-	Path    string `arg:"" help:"/v1/ACCOUNT/CONTAINER/OBJECT, not URL-encoded. Or the object's whole URL."`
+	Path    string `arg:"" help:"/v1/ACCOUNT/CONTAINER/OBJECT, not URL-encoded, or radosgw's path from /swift/v1 on. Or the object's whole URL."`
 	Key     string `arg:"" help:"A temp URL key of the account or the container."`
 
-	Digest   digest `placeholder:"NAME" help:"sha1, sha256 (the default) or sha512."`
+	Digest   digest `placeholder:"NAME" help:"sha1, sha256 or sha512 (default: sha256; for radosgw, sha1)."`
 	Prefix   bool   `aliases:"prefix-based" help:"Cover every object whose name starts as PATH's does."`
 	IPRange  string `placeholder:"CIDR" help:"Allow only this address or block of addresses."`
 	Absolute bool   `help:"Take SECONDS as a Unix time."`
 	ISO8601  bool   `name:"iso8601" help:"Write the expiry in the link as a date."`
 	Filename string `placeholder:"NAME" help:"Have browsers save the download under this name."`
 	Inline   bool   `help:"Have browsers show the object, not save it."`
+
+	layoutFlag `embed:""`
+}
+
+// layoutFlag tells how to read a path of radosgw's.
+type layoutFlag struct {
+	AccountInURL *bool `negatable:"" help:"Whether an account follows /swift/v1 in the path (default: if that part starts with AUTH_)."`
+}
+
+// layout reports false for a path of Swift's.
+func (f layoutFlag) layout(path string) (l radosgw.Layout, ok bool) {
+	if l, ok = radosgw.LayoutOf(path); f.AccountInURL != nil {
+		l.AccountInURL = *f.AccountInURL
+	}
+	return l, ok
 }
 
 func (c *tempURLCmd) Run(env *environment) error {
@@ -31,22 +48,24 @@ func (c *tempURLCmd) Run(env *environment) error {
 		return err
 	}
 	method := strings.ToUpper(strings.TrimSpace(c.Method))
-	if !slices.Contains(linkMethods(), method) {
-		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(linkMethods(), ", "), c.Method)
+	if !slices.Contains(linkrules.Methods(), method) {
+		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(linkrules.Methods(), ", "), c.Method)
 	}
 	origin, path := splitURL(c.Path)
-	link, err := tempurl.Link{
+	sign := tempurl.Link.Sign
+	if layout, ok := c.layout(path); ok {
+		sign = layout.SignLink
+	}
+	link, err := sign(tempurl.Link{
 		Method: method, Path: path, Expires: expires, Prefix: c.Prefix, IPRange: strings.TrimSpace(c.IPRange),
 		Digest: crypto.Hash(c.Digest), ISO8601: c.ISO8601, Filename: c.Filename, Inline: c.Inline,
-	}.Sign(c.Key)
+	}, c.Key)
 	if err != nil {
 		return err
 	}
 	_, err = fmt.Fprintln(env.stdout, origin+link)
 	return err
 }
-
-func linkMethods() []string { return []string{"GET", "HEAD", "PUT", "POST", "DELETE"} }
 
 // splitURL returns a URL's scheme and host, and its decoded path. Anything else is taken as a path, as it is.
 func splitURL(text string) (origin, path string) {
