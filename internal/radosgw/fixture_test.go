@@ -1,6 +1,7 @@
 package radosgw_test
 
 import (
+	"cmp"
 	"crypto"
 	"crypto/hmac"
 	"crypto/rand"
@@ -21,6 +22,7 @@ import (
 
 // The tests that use eachLayout can run against a real gateway, named by
 // OBJSTORE_TEST_RADOSGW. They share its one account, so give them -parallel 1.
+// OBJSTORE_TEST_RADOSGW_USER may name a user of the tenant "test".
 // Links and forms are signed here by hand, with none of the server's code.
 
 const (
@@ -45,7 +47,7 @@ func eachLayout(t *testing.T, table func(*testing.T, *site)) {
 	t.Helper()
 	t.Parallel()
 	if gateway := os.Getenv("OBJSTORE_TEST_RADOSGW"); gateway != "" {
-		table(t, open(t, gateway, nil))
+		table(t, open(t, gateway, cmp.Or(os.Getenv("OBJSTORE_TEST_RADOSGW_USER"), "test:tester"), nil))
 		return
 	}
 	for name, inURL := range map[string]bool{"off": false, "on": true} {
@@ -59,15 +61,16 @@ func eachLayout(t *testing.T, table func(*testing.T, *site)) {
 func start(t *testing.T, options ...servertest.Option) *site {
 	t.Helper()
 	s := servertest.New(t, append([]servertest.Option{func(cfg *server.Config) { cfg.Dialect = server.Radosgw }}, options...)...)
-	return open(t, s.URL, s)
+	return open(t, s.URL, s.User, s)
 }
 
-func open(t *testing.T, url string, server *servertest.Server) *site {
+func open(t *testing.T, url, user string, server *servertest.Server) *site {
 	t.Helper()
 	s := &site{t: t, server: server, url: url, name: "con-" + strings.ToLower(rand.Text()[:8])}
 	s.expires = strconv.FormatInt(time.Now().Unix()+600, 10)
-	login := s.login("test:tester", "testing")
+	login := s.login(user, "testing")
 	s.token, s.account = login.Get("X-Auth-Token"), strings.TrimPrefix(login.Get("X-Storage-Url"), url+"/swift/v1")
+	s.account, _, _ = strings.Cut(s.account, "$") // A tenant's forms work only without the user's name.
 	s.own("POST", "/swift/v1"+s.account, "", "X-Account-Meta-Temp-URL-Key", key, "X-Account-Meta-Temp-URL-Key-2", key2).is(204)
 	s.own("PUT", s.container(), "", "X-Container-Meta-Temp-URL-Key", containerKey).is(201)
 	s.put("obj")

@@ -88,7 +88,6 @@ func TestKeys(t *testing.T) {
 			s.own("POST", account, "", "X-Remove-Account-Meta-Temp-URL-Key", "x").is(204)
 			with(s, "").is(403).says(denied)
 			with(s, containerKey).is(403).because("signed with a container key")
-			s.send("GET", s.path("obj")+query(sign(key, "GET", "5", s.path("obj")), "5"), "").is(403)
 		})
 	})
 }
@@ -204,6 +203,10 @@ func TestLinkRequests(t *testing.T) {
 		s.run("missing container", func(s *site) {
 			s.name = "missing"
 			s.send("GET", s.link("GET", "obj"), "").is(403).says(denied).because("no such container")
+		})
+		s.run("missing container, expired", func(s *site) {
+			s.name, s.expires = "missing", "1500000000"
+			s.send("GET", s.link("GET", "obj"), "").is(403)
 		})
 		s.run("metadata", func(s *site) {
 			s.send("PUT", s.link("PUT", "meta"), "x", "X-Object-Meta-Private", "p").is(201)

@@ -171,7 +171,7 @@ func TestAgilesOwnContainersTakeNoNames(t *testing.T) {
 	s.own("PUT", "/swift/v1/pieces", "").is(201)
 }
 
-func TestNamesThatSwiftLetRepeat(t *testing.T) {
+func TestNamesThatSwiftLetRepeat(t *testing.T) { //nolint:tparallel // The subtest's server must have closed the folder.
 	t.Parallel()
 	dir := t.TempDir()
 	inFolder := func(cfg *server.Config) { cfg.DataDir = dir }
