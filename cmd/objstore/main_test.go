@@ -140,3 +140,11 @@ func TestSigningCommandsTakeTheSameSecondsAndKeys(t *testing.T) {
 		})
 	}
 }
+
+func TestExplainTakesKeysAsTheyWerePasted(t *testing.T) {
+	t.Parallel()
+	link := invoke(t, nil, split("tempurl -- PUT 60 /v1/a/c/o -a,b")...).stdout
+	if got := invoke(t, nil, "explain", link, "--key", "other", "--key", "-a,b\r"); got.code != 0 || !strings.Contains(got.stdout, "PUT") {
+		t.Errorf("got %+v, want a link that is good for PUT", got)
+	}
+}

@@ -22,7 +22,7 @@ func tidy(text []byte) string { return strings.ToLower(strings.TrimSpace(string(
 // flag that is given with no words makes an empty list, which is not nil.
 type words []string
 
-func (w *words) UnmarshalText(text []byte) error {
+func (w *words) UnmarshalText(text []byte) error { //nolint:unparam // encoding.TextUnmarshaler has the error.
 	*w = append(append(words{}, *w...), splitWords(text)...)
 	return nil
 }
