@@ -9,6 +9,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -112,6 +113,7 @@ func TestTheKeyDecidesTheGrant(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	t.Parallel()
+	secret := regexp.MustCompile(`(?i)s3cret|[0-9a-f]{20}`) // a key, or a piece of any signature
 	const get, spaced = "GET\n1700000600\n", "/v1/AUTH_test/c/a%20b"
 	good := sig(accountKey, get+object)
 	expiring := func(expires string) string { return object + "?" + good + "&temp_url_expires=" + expires }
@@ -190,6 +192,9 @@ func TestRefusals(t *testing.T) {
 				t.Error("the handler was reached")
 			}
 			e.wantRefusal(t, tc.cause, tc.reason)
+			if secret.MatchString(e.reason.Error()) {
+				t.Errorf("reason %q holds a secret", e.reason)
+			}
 		})
 	}
 }
@@ -203,9 +208,6 @@ func FuzzQuery(f *testing.F) {
 	f.Add("o", "temp_url_prefix=&", terms)
 	f.Add("d/o", "temp_url_expires=2023-11-14T22:23:20Z&temp_url_ip_range=::/0.0.0.0&", terms+"&inline&filename=%0A")
 	f.Fuzz(func(t *testing.T, name, before, after string) {
-		if secrets := name + before + after; leaks(secrets) || strings.Contains(secrets, "%") && leaks(strings.ReplaceAll(secrets, "%", "")) {
-			t.Skip("the input itself looks like a secret")
-		}
 		r := request("GET", object)
 		r.URL.Path, r.URL.RawQuery = "/v1/AUTH_test/c/"+name, before+"&"+signed+"&"+after
 		e := serve(t, keys(), tempurl.Config{}, r, nil)
@@ -215,6 +217,11 @@ func FuzzQuery(f *testing.F) {
 				t.Fatalf("got %d with the reason %v", e.Code, e.reason)
 			}
 			e.wantRefusal(t, refusal.Cause, "")
+			for _, secret := range []string{accountKey, signed[len(signed)-20:]} {
+				if strings.Contains(refusal.Error(), secret) && !strings.Contains(name+before+after, secret) {
+					t.Fatalf("reason %q holds a secret", refusal)
+				}
+			}
 			return
 		}
 		if got := e.Header().Get("Expires"); !strings.HasPrefix(name, "d/") || got != expiry().UTC().Format(http.TimeFormat) || e.reached.URL.RawQuery != "" {
