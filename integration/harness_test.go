@@ -45,23 +45,23 @@ func buildAndRun(m *testing.M) (int, error) {
 }
 
 // missing skips a test for want of something, or fails it where skips are not allowed.
-func missing(t testing.TB, what string) {
-	t.Helper()
+func missing(tb testing.TB, what string) {
+	tb.Helper()
 	if os.Getenv("OBJSTORE_TEST_NO_SKIP") != "" {
-		t.Fatalf("%s is not installed", what)
+		tb.Fatalf("%s is not installed", what)
 	}
-	t.Skipf("%s is not installed", what)
+	tb.Skipf("%s is not installed", what)
 }
 
 // need returns the path of the first of these programs that is installed.
-func need(t testing.TB, names ...string) string {
-	t.Helper()
+func need(tb testing.TB, names ...string) string {
+	tb.Helper()
 	for _, name := range names {
 		if path, err := exec.LookPath(name); err == nil {
 			return path
 		}
 	}
-	missing(t, strings.Join(names, " or "))
+	missing(tb, strings.Join(names, " or "))
 	return ""
 }
 
@@ -86,21 +86,21 @@ type process struct {
 
 // serve starts a server on a free port, and stops it when the test ends. The
 // flags must include --data or --ephemeral.
-func serve(t testing.TB, flags ...string) *process {
-	t.Helper()
-	p := &process{t: t, cmd: exec.Command(binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)}
-	p.cmd.Env, p.cmd.Stderr = append(cleanEnv(), "TMPDIR="+t.TempDir()), &p.logs
+func serve(tb testing.TB, flags ...string) *process {
+	tb.Helper()
+	p := &process{t: tb, cmd: exec.Command(binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)}
+	p.cmd.Env, p.cmd.Stderr = append(cleanEnv(), "TMPDIR="+tb.TempDir()), &p.logs
 	stdout, err := p.cmd.StdoutPipe()
 	if err == nil {
 		err = p.cmd.Start()
 	}
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() {
-		if p.kill(); t.Failed() {
+	tb.Cleanup(func() {
+		if p.kill(); tb.Failed() {
 			log := p.log()
-			t.Logf("the end of the server's log:\n%s", log[max(0, len(log)-4000):])
+			tb.Logf("the end of the server's log:\n%s", log[max(0, len(log)-4000):])
 		}
 	})
 	for lines := bufio.NewScanner(stdout); p.url == "" && lines.Scan(); {
@@ -111,7 +111,7 @@ func serve(t testing.TB, flags ...string) *process {
 		}
 	}
 	if p.url == "" {
-		t.Fatal("the server did not start")
+		tb.Fatal("the server did not start")
 	}
 	return p
 }
@@ -165,22 +165,22 @@ func (p *process) login(user, key string) (token, storageURL string) {
 }
 
 // command returns an installed program with a clean environment, in a folder of its own that is also its home.
-func command(t testing.TB, program string, args ...string) *exec.Cmd {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), need(t, program), args...)
-	cmd.Dir = t.TempDir()
+func command(tb testing.TB, program string, args ...string) *exec.Cmd {
+	tb.Helper()
+	cmd := exec.CommandContext(tb.Context(), need(tb, program), args...)
+	cmd.Dir = tb.TempDir()
 	cmd.Env = append(cleanEnv(), "HOME="+cmd.Dir, "LC_ALL=C.UTF-8")
 	return cmd
 }
 
 // output runs a command that must succeed, and returns its stdout.
-func output(t testing.TB, cmd *exec.Cmd) string {
-	t.Helper()
+func output(tb testing.TB, cmd *exec.Cmd) string {
+	tb.Helper()
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s%s", cmd, err, out, &stderr)
+		tb.Fatalf("%s: %v\n%s%s", cmd, err, out, &stderr)
 	}
 	return string(out)
 }
@@ -192,23 +192,23 @@ type response struct {
 }
 
 // fetch sends one request. The header is names and values in turn.
-func fetch(t testing.TB, method, url string, body io.Reader, header ...string) response {
-	t.Helper()
-	request, err := http.NewRequestWithContext(t.Context(), method, url, body)
+func fetch(tb testing.TB, method, url string, body io.Reader, header ...string) response {
+	tb.Helper()
+	request, err := http.NewRequestWithContext(tb.Context(), method, url, body)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	for pair := range slices.Chunk(header, 2) {
 		request.Header.Set(pair[0], pair[1])
 	}
 	answer, err := http.DefaultTransport.RoundTrip(request)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	defer answer.Body.Close()
 	text, err := io.ReadAll(answer.Body)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return response{answer.StatusCode, answer.Header, string(text)}
 }

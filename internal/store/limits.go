@@ -34,7 +34,7 @@ func checkMeta(kind string, meta metadata.Pairs) error {
 		switch {
 		case item.Name == "":
 			return AttributeError("Metadata name cannot be empty")
-		case kind != "object" && !(ValidText(item.Name) && ValidText(item.Value)):
+		case kind != "object" && (!ValidText(item.Name) || !ValidText(item.Value)):
 			return AttributeError("Metadata must be valid UTF-8")
 		case len(item.Name) > MaxMetaName:
 			return attributeErrorf("Metadata name too long: x-%s-meta-%s", kind, item.Name)

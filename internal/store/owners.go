@@ -9,14 +9,11 @@ import (
 	"github.com/objstore/objstore/metadata"
 )
 
-// ErrNameShared means that a container's name does not tell whose it is.
-var ErrNameShared = errors.New("several accounts have a container of that name")
-
-// nameTakenError is a conflict over a container, and passes for the only other one so that it is answered alike.
-type nameTakenError struct{}
-
-func (nameTakenError) Error() string        { return "another account has a container of that name" }
-func (nameTakenError) Is(target error) bool { return target == ErrNotEmpty }
+// The ways in which a call fails where container names are unique across accounts.
+var (
+	ErrNameTaken  = errors.New("another account has a container of that name")
+	ErrNameShared = errors.New("several accounts have a container of that name")
+)
 
 // owners finds the accounts that may have a container of some name. It lives in
 // memory, where no rollback reaches, so it lists too many rather than too few:
@@ -80,7 +77,7 @@ func isHidden(account string) bool { return strings.HasPrefix(account, ".") }
 func (t *txn) checkNameFree(p Path) error {
 	if o := t.store.owners; o != nil && !isHidden(p.Account) {
 		if _, err := soleOwner(t.Tx, p.Container, o.of(p.Container)); !errors.Is(err, ErrNoContainer) {
-			return nameTakenError{}
+			return ErrNameTaken
 		}
 	}
 	return nil

@@ -104,7 +104,10 @@ func openMetadata(dir string, fsys storage.FS, blobs *storage.Blobs, noSync bool
 		return nil, err
 	}
 	// With new metadata, the sweep would take every blob for an orphan.
-	for range blobs.All() {
+	for _, err := range blobs.All() {
+		if err != nil {
+			return nil, err
+		}
 		return nil, fmt.Errorf("%w: %s has blobs but no %s; restore that file, or use another folder", metadata.ErrFormat, dir, metadataFile)
 	}
 	if _, err := os.Lstat(filepath.Join(dir, reserveFile)); err == nil { // It would be overwritten.

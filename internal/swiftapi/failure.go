@@ -88,6 +88,7 @@ func sentinels() []sentinel {
 		{err: store.ErrNoObject, status: http.StatusNotFound},
 		{err: store.ErrNoContainer, status: http.StatusNotFound},
 		{err: store.ErrNotEmpty, status: http.StatusConflict},
+		{err: store.ErrNameTaken, status: http.StatusConflict},
 		{err: store.ErrExists, status: http.StatusPreconditionFailed},
 		{err: store.ErrChecksum, status: http.StatusUnprocessableEntity},
 		{err: store.ErrBadQuota, status: http.StatusBadRequest},
