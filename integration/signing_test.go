@@ -53,6 +53,7 @@ func TestExplainAgreesWithTheServer(t *testing.T) {
 		code, status int
 	}{
 		"good":           {sign("GET", "1h", path, "s3cret"), "good for GET", 0, 200},
+		"milliseconds":   {p.url + "/v1/AUTH_test/c/a%20b?temp_url_expires=4000000000000&temp_url_sig=62dc5cbc6097036aa6531bcddc6958fd30ed643e", "in milliseconds", 0, 200},
 		"expired":        {sign("GET", "2020-01-01", path, "s3cret"), "expired", 1, 401},
 		"another key":    {sign("GET", "1h", path, "other"), path, 1, 401},
 		"another method": {sign("PUT", "1h", path, "s3cret"), "PUT", 1, 401},

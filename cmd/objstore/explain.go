@@ -13,7 +13,9 @@ import (
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/linkrules"
+	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/radosgw"
+	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/tempurl"
 )
@@ -55,7 +57,12 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 		fmt.Fprintln(env.stdout, "refused:", refusal)
 		return exitCode(1)
 	}
-	_, err = fmt.Fprintln(env.stdout, "good for", strings.Join(allowed, " and "))
+	verdict := "good for " + strings.Join(allowed, " and ")
+	expires, _ := wire.Query(request.URL.RawQuery).First(linkrules.Expires)
+	if unix, _ := pytext.Int(expires); signature.InMilliseconds(unix) {
+		verdict += ", but its expiry is in milliseconds, so it never expires"
+	}
+	_, err = fmt.Fprintln(env.stdout, verdict)
 	return err
 }
 
