@@ -7,6 +7,7 @@ export const keyNames = ['Temp-URL-Key', 'Temp-URL-Key-2'];
 export class Resource {
   /** Returns the account of this name or, with none, the user's own. */
   static account(session, name = session.account) {
+    if (name.includes('/')) throw new Error('An account’s name cannot have a slash in it.');
     return new Resource(session, 'Account', name || session.user.split(':')[0], session.apiPath + (name && `/${name}`));
   }
 

@@ -23,7 +23,7 @@ export function listing({ columns, load, toRow, empty, failed, signal }) {
   const range = h('span', { role: 'status' });
   const previous = button('Previous', () => turn(markers.slice(0, -1)));
   const next = button('Next', () => nextMarker === undefined || turn([...markers, nextMarker]));
-  const pager = h('footer.pager', { hidden: true }, range, previous, next);
+  const pager = h('footer.pager', { hidden: true }, previous, next, range);
   const filter = searchBox('Filter by prefix', (event) => {
     prefix = event.target.value;
     turn([], 150);

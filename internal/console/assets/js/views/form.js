@@ -9,10 +9,10 @@ import { openSigner } from './signer.js';
 /** Opens the dialog that makes an upload form for a folder. It calls onUpload when the form has been tried. */
 export function openForm(container, folder, onUpload) {
   const fields = () => [
-    field('Name prefix', input('prefix', { placeholder: 'None' }), 'Goes before each file’s name'),
+    field('Prefix for names', input('prefix', { placeholder: 'None' })),
     field('Largest file', input('size', { value: '100 MiB' })),
     field('Most files', input('count', { value: 10, inputmode: 'numeric' })),
-    field('Redirect', input('redirect', { placeholder: 'None', inputmode: 'url' }), 'Where the browser goes next'),
+    field('Then redirect to', input('redirect', { placeholder: 'Nowhere', inputmode: 'url' })),
   ];
 
   function sign(signer, values) {

@@ -11,7 +11,7 @@ export function openLink(container, { object, folder }) {
     return [
       !object && field('Object name', input('name', { value: 'upload.bin' })),
       field('Method', select('method', methods)),
-      field('File name', input('filename', { placeholder: 'The object’s own' }), 'For a download; not signed'),
+      field('Download as', input('filename', { placeholder: 'The object’s name' })),
     ];
   }
 

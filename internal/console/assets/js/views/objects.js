@@ -84,11 +84,12 @@ export function objectsPage({ session, transfers, route, signal }) {
     fill(side, chosen ? objectPanel(container.child(chosen), { transfers, signal, remove, close: () => go(here) }) : null);
   }
 
-  const refreshSoon = latest(() => {
-    list.refresh();
-    showChosen();
-  }, signal);
-  transfers.addEventListener('stored', () => refreshSoon(200), { signal });
+  const refreshSoon = latest(list.refresh, signal);
+  transfers.addEventListener('stored', ({ detail: object }) => {
+    if (object.parent.path !== container.path) return;
+    if (object.name === chosen) showChosen();
+    refreshSoon(200);
+  }, { signal });
 
   const steps = trail(container, here);
   const [title] = steps.pop();

@@ -78,7 +78,7 @@ export function requestsPage({ control, signal }) {
         h('div.toolbar',
           searchBox('Filter by any text', filterBy('text', 'value')),
           checkbox('Failures only', { onchange: filterBy('failures', 'checked') }),
-          checkbox('The console’s too', { onchange: filterBy('own', 'checked') }),
+          checkbox('Show the console’s own', { onchange: filterBy('own', 'checked') }),
           checkbox('Pause', { onchange: ({ target }) => { paused = target.checked; } }),
           total),
         h('div.rows', { tabindex: 0, 'aria-label': 'Journal' }, rows, placeholder))),

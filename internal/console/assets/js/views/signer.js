@@ -35,11 +35,12 @@ export function openSigner({ title, container, subject, feature, fields, sign })
       output.inert = true; // It is out of date, and must not be copied.
       refresh(150);
     };
-    const settings = h('form.fields', { oninput, onsubmit: (event) => event.preventDefault() },
-      fields(info),
-      field('Life', input('life', { value: '1h' }), 'Such as 90s, 2h or 7d'),
-      field('Key', select('slot', slots.map(({ label }, i) => [i, label]))),
-      field('Digest', select('digest', allowedDigests(info[feature] ?? info.tempurl))));
+    const settings = h('form', { oninput, onsubmit: (event) => event.preventDefault() },
+      h('div.fields', fields(info)),
+      h('div.fields',
+        field('Life, such as 90s or 7d', input('life', { value: '1h' })),
+        field('Key', select('slot', slots.map(({ label }, i) => [i, label]))),
+        field('Digest', select('digest', allowedDigests(info[feature] ?? info.tempurl)))));
     fill(content, settings, output);
     settings.elements[0].focus();
     refresh();

@@ -6,9 +6,12 @@ import { save } from '../ui/files.js';
 /** Browsers open six connections to a server, and listings need some. */
 const atOnce = 3;
 
+/** How many finished transfers stay in the tray. One that waits its turn is only counted. */
+const keptDone = 4;
+
 class NameTaken extends Error {}
 
-/** The tray of uploads and downloads, which go on from page to page. It fires "stored" after each upload. */
+/** The tray of uploads and downloads, which go on from page to page. It fires "stored" with each object uploaded. */
 export class Transfers extends EventTarget {
   #waiting = [];
   #running = 0;
@@ -28,7 +31,7 @@ export class Transfers extends EventTarget {
     this.#add(object.name, async ({ signal, replace, progress }) => {
       if (!replace && await exists(object, signal)) throw new NameTaken('An object has this name already.');
       await object.send('PUT', { body: file, signal, onProgress: (sent) => progress(sent, file.size) });
-      this.dispatchEvent(new Event('stored'));
+      this.dispatchEvent(new CustomEvent('stored', { detail: object }));
       return `Uploaded ${size(file.size)}`;
     });
   }
@@ -54,18 +57,17 @@ export class Transfers extends EventTarget {
   #add(name, run) {
     const job = { name, run, signal: this.#batch.signal, row: h('li') };
     this.#total++;
-    this.#list.append(job.row);
     this.element.hidden = false;
     this.#enqueue(job);
   }
 
   #retry(job) {
     job.replace ||= this.#conflicts.delete(job);
+    job.row.remove();
     this.#enqueue(job);
   }
 
   #enqueue(job) {
-    show(job, 'waiting', 'Waiting');
     this.#waiting.push(job);
     this.#advance();
   }
@@ -81,11 +83,13 @@ export class Transfers extends EventTarget {
     const bar = h('progress', { 'aria-label': job.name });
     const progress = (value, max) => Object.assign(bar, { max: max || 1, value });
     show(job, 'running', bar);
+    this.#list.prepend(job.row);
     try {
       const outcome = await job.run({ ...job, progress });
       job.signal.throwIfAborted();
       show(job, 'done', outcome);
       this.#done++;
+      this.#list.querySelectorAll('.done')[keptDone]?.remove();
     } catch (error) {
       const taken = error instanceof NameTaken;
       if (taken && !job.signal.aborted) this.#conflicts.add(job);
