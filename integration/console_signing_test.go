@@ -139,7 +139,7 @@ func consoleSigningElsewhere(b *tab) {
 			p := serve(t, append(strings.Fields(c.flags), "--ephemeral", "--container", "c", "--temp-url-key", "secret")...)
 			if c.public != "" { // That is what the server printed, and only its log has the port.
 				listening := regexp.MustCompile(`address=(\S+) `)
-				crashAwait(t, "the address", func() bool { return listening.MatchString(p.log()) })
+				await(t, "the address", func() bool { return listening.MatchString(p.log()) })
 				p.url = "http://" + listening.FindStringSubmatch(p.log())[1]
 			}
 			b.openConsole(p.remoteURL()+"/_objstore/", "test:tester", "testing")

@@ -66,7 +66,7 @@ func TestCrash(t *testing.T) {
 		if len(stored) > 0 {
 			t.Fatalf("objects that nobody finished writing are there: %v", stored)
 		}
-		crashAwait(t, "the sweep", func() bool {
+		await(t, "the sweep", func() bool {
 			return !crashHasBlob(t, data, func(f fs.FileInfo) bool { return slices.Contains(orphans, f.Name()) })
 		})
 	}
@@ -133,7 +133,7 @@ func (a crashAccount) startCutOffUpload(data string) {
 	if err != nil {
 		a.t.Fatal(err)
 	}
-	crashAwait(a.t, "the upload to reach the disk", func() bool {
+	await(a.t, "the upload to reach the disk", func() bool {
 		return crashHasBlob(a.t, data, func(f fs.FileInfo) bool { return f.Size() >= crashCutOffSize/2 })
 	})
 }
@@ -202,18 +202,4 @@ func crashHasBlob(t *testing.T, data string, match func(fs.FileInfo) bool) bool 
 		info, err := fs.Stat(folder, name)
 		return err == nil && match(info)
 	})
-}
-
-// crashAwait polls, since another process gives no sign of its background work.
-func crashAwait(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	tick, timeout := time.NewTicker(2*time.Millisecond), time.After(time.Minute)
-	defer tick.Stop()
-	for !done() {
-		select {
-		case <-tick.C:
-		case <-timeout:
-			t.Fatalf("waited a minute for %s", what)
-		}
-	}
 }

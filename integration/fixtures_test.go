@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 )
@@ -161,4 +162,18 @@ func (p *process) variable(name string) string {
 	}
 	p.t.Fatalf("the server printed no %s", name)
 	return ""
+}
+
+// await polls, since another process gives no sign of its background work.
+func await(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	tick, timeout := time.NewTicker(2*time.Millisecond), time.After(time.Minute)
+	defer tick.Stop()
+	for !done() {
+		select {
+		case <-tick.C:
+		case <-timeout:
+			t.Fatalf("waited a minute for %s", what)
+		}
+	}
 }
