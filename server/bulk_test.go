@@ -28,6 +28,19 @@ func archive(t *testing.T, files map[string]string) string {
 	return b.String()
 }
 
+// entries returns a tar archive of headers with no content. It is cut off where one promises some.
+func entries(t *testing.T, headers ...tar.Header) string {
+	t.Helper()
+	var b strings.Builder
+	w := tar.NewWriter(&b)
+	for i := range headers {
+		if err := w.WriteHeader(&headers[i]); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return b.String()
+}
+
 func gzipped(text string) string {
 	var b strings.Builder
 	w := gzip.NewWriter(&b)
@@ -92,11 +105,25 @@ func TestExtraction(t *testing.T) {
 			c.do("GET ~/c").is(204)
 		},
 		"an entry past the size limit is refused unread": func(c client) {
-			var head strings.Builder
-			if err := tar.NewWriter(&head).WriteHeader(&tar.Header{Name: "huge", Size: 1 << 40}); err != nil {
-				c.t.Fatal(err)
+			file, other := tar.Header{Name: "huge", Size: 1 << 40}, tar.Header{Name: "huge", Size: 1 << 40, Typeflag: 'V'}
+			c.send("PUT ~/c?extract-archive=tar", entries(c.t, file)).mentions("c/huge, 413 Request Entity Too Large")
+			c.send("PUT ~/c?extract-archive=tar", entries(c.t, other)).mentions("c/huge, 413 Request Entity Too Large")
+			c.send("PUT ~?extract-archive=tar", entries(c.t, file)).mentions("huge, 413 Request Entity Too Large")
+		},
+		"a report cuts long names short": func(c client) {
+			c.send("PUT ~?extract-archive=tar", entries(c.t, tar.Header{Name: strings.Repeat("x", 50000) + "/o"})).
+				mentions("xxx, 400 Bad Request\n").omits(strings.Repeat("x", 1283))
+		},
+		"attributes that cannot be headers": func(c client) {
+			for _, attribute := range [][2]string{
+				{"meta.a", "x\r\nX-B: y"}, {"meta.a", "x\x00"}, {"meta.a b", "x"}, {"meta.é", "x"},
+				{"mime_type", "a/b\nc"}, {"mime_type", "a/" + strings.Repeat("b", 9000)},
+			} {
+				bad := tar.Header{Name: "bad", PAXRecords: map[string]string{"SCHILY.xattr.user." + attribute[0]: attribute[1]}}
+				good := tar.Header{Name: "good", PAXRecords: map[string]string{"SCHILY.xattr.user.meta.a": "é\tb", "SCHILY.xattr.user.other": "\n"}}
+				c.send("PUT ~/c?extract-archive=tar", entries(c.t, bad, good)).mentions("Number Files Created: 1\n", "c/bad, 400 Bad Request\n")
 			}
-			c.send("PUT ~/c?extract-archive=tar", head.String()).mentions("c/huge, 413 Request Entity Too Large")
+			c.do("GET ~/c").says("good\n")
 		},
 	})
 }

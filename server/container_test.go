@@ -116,6 +116,31 @@ func TestCORS(t *testing.T) {
 	c.do("GET ~/c/o", "Origin: http://c").has(allow + ": *").lacks("Vary")
 }
 
+func TestCORSIsThatOfTheContainerRead(t *testing.T) {
+	t.Parallel()
+	const allow, origin, open = "Access-Control-Allow-Origin", "Origin: http://a", "X-Container-Meta-Access-Control-Allow-Origin: *"
+	each(t, map[string]func(client){
+		"a symlink's target": func(c client) {
+			c.do("PUT ~/open", open).is(201)
+			c.put("open/o", "x")
+			c.put("c/in", "", "X-Symlink-Target: open/o")
+			c.put("open/out", "", "X-Symlink-Target: c/o")
+			c.do("GET ~/c/in", origin).says("x").has(allow + ": *")
+			c.do("GET ~/c/in?symlink=get", origin).is(200).lacks(allow)
+			c.do("GET ~/open/out", origin).is(404).lacks(allow)
+		},
+		"kept versions have none": func(c client) {
+			c.put("c/old", "x")
+			c.do("POST ~/c", open, "X-Versions-Enabled: true").is(204)
+			id := c.put("c/o", "x", origin).has(allow + ": *").version()
+			c.put("c/l", "", "X-Symlink-Target: c/old")
+			c.do("GET ~/c/o", origin).is(200).lacks(allow)
+			c.do("GET ~/c/o?version-id="+id, origin).is(200).lacks(allow)
+			c.do("GET ~/c/l", origin).says("x").has(allow + ": *")
+		},
+	})
+}
+
 func TestQuotas(t *testing.T) {
 	t.Parallel()
 	const exceeds = "Upload exceeds quota."

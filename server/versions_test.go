@@ -56,6 +56,18 @@ func TestVersioning(t *testing.T) {
 			c.put("c/o", "new")
 			c.do("GET ~/c/o?version-id=" + decode[[]listedVersion](c.do("GET ~/c?versions"))[1].ID).says("old")
 		},
+		"symlinks": func(c client) {
+			c.put("c/old", "x")
+			c.do("POST ~/c", "X-Versions-Enabled: true").is(204)
+			id := c.put("c/to-old", "", "X-Symlink-Target: c/old").version()
+			c.do("GET ~/c/to-old").says("x").has("X-Object-Version-Id: null")
+			c.do("GET ~/c/to-old?symlink=get").has("X-Object-Version-Id: " + id)
+			id = c.put("c/0", "y").version()
+			c.put("c/1", "", "X-Symlink-Target: c/0")
+			c.put("c/2", "", "X-Symlink-Target: c/1")
+			c.do("GET ~/c/1").says("y").has("X-Object-Version-Id: " + id)
+			c.do("GET ~/c/2").is(409).lacks("Content-Location")
+		},
 		"bad input": func(c client) {
 			c.do("POST ~/c", "X-Versions-Enabled: true").is(204)
 			c.do("GET ~/c/o?version-id=x").is(400).says("Invalid version parameter")

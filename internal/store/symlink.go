@@ -28,8 +28,16 @@ type Trail struct {
 	// Version is the version read. It is set if the container asked for keeps
 	// versions, or if a version was asked for.
 	Version VersionID
+	// Kept means that the lookup ended among a container's kept versions.
+	Kept bool
 	// QuoteETags is the setting in force for the container asked for.
 	QuoteETags bool
+}
+
+// giveUp ends a lookup that has followed too many links to have led anywhere.
+func (trail *Trail) giveUp() error {
+	trail.Target = Path{}
+	return LinkError(fmt.Sprintf("Too many levels of symbolic links, maximum allowed is %d", MaxLinks))
 }
 
 // LinkTarget returns the path that a link stored in account points at.
@@ -40,18 +48,21 @@ func LinkTarget(account string, l *metadata.Link) Path {
 // resolve finds the record that reading p gives, checking access at each hop.
 func (t *txn) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error) {
 	at, o, err := t.find(p, how.Version)
-	if at == nil {
+	if trail.Kept = how.Version.isKept(); at == nil {
 		return o, err
 	}
 	trail.QuoteETags = at.quoteETags()
 	if trail.Version = how.Version; how.Version == 0 && at.container.Versioned {
 		trail.Version = NullVersion
 	}
-	if isPointer(&o) && err == nil {
-		trail.Version = VersionID(o.Link.Version)
-	}
-	if err != nil || how.Link {
+	if err != nil {
 		return o, err
+	}
+	if how.Link {
+		if isPointer(&o) {
+			trail.Version = VersionID(o.Link.Version)
+		}
+		return o, nil
 	}
 	o, err = t.follow(p, at, o, "", true, trail)
 	if trail.TargetVersion != 0 && how.Version == 0 && trail.Target.Account == p.Account && trail.Target.Container == p.Container {
@@ -65,7 +76,10 @@ func (t *txn) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error
 func (t *txn) follow(p Path, at *place, o metadata.Object, etag string, dynamic bool, trail *Trail) (_ metadata.Object, err error) {
 	for hops := 0; ; hops++ {
 		if isPointer(&o) {
-			trail.Target, trail.TargetVersion = p, o.Link.Version
+			if hops == MaxLinks { // A pointer does not count as a link, but Swift needs one to spare for it.
+				return o, trail.giveUp()
+			}
+			trail.Target, trail.TargetVersion, trail.Kept = p, o.Link.Version, true
 			if o, err = t.pointee(&at.container, p.Object, o); err != nil {
 				return o, err
 			}
@@ -85,14 +99,13 @@ func (t *txn) follow(p Path, at *place, o metadata.Object, etag string, dynamic 
 		case etag != "" && etag != found.String():
 			return o, LinkError("X-Symlink-Target-Etag headers do not match")
 		case hops == MaxLinks:
-			trail.Target = Path{}
-			return o, LinkError(fmt.Sprintf("Too many levels of symbolic links, maximum allowed is %d", MaxLinks))
+			return o, trail.giveUp()
 		}
 		if etag = ""; link.Static {
 			etag = link.ETag.String()
 		}
 		p = LinkTarget(p.Account, link)
-		trail.Target, trail.TargetVersion = p, 0
+		trail.Target, trail.TargetVersion, trail.Kept = p, 0, false
 		if at, o, err = t.find(p, 0); err != nil {
 			return o, err
 		}

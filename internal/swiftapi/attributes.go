@@ -28,6 +28,12 @@ func (c *call) attributes() (a store.Attributes, err error) {
 			a.Headers = append(a.Headers, metadata.Pair{Name: name, Value: value})
 		}
 	}
+	// A form or an archive gives these in its body, past the limit on a header line.
+	for _, name := range [...]string{"Content-Type", "Content-Encoding"} {
+		if value, _ := c.lookup(name); len(value) > maxLine {
+			return a, wire.Text(http.StatusBadRequest, "Header value too long: "+name)
+		}
+	}
 	a.DeleteAt, err = c.expiry()
 	return a, err
 }

@@ -3,6 +3,7 @@ package swiftapi
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -38,14 +39,14 @@ func isBulkDelete(method string, q wire.Query) bool {
 }
 
 // bulk returns the 200 whose body reports on work, even if the report's format is what fails.
-func (c *call) bulk(outcome *report, work func()) *reply {
+func (c *call) bulk(outcome *report, work func(context.Context)) *reply {
 	mediaType, _ := negotiate(c.header.Get("Accept"), formats())
 	b := beat{status: http.StatusOK, mediaType: cmp.Or(mediaType, wire.HTML), separator: "\r\n\r\n"}
-	return c.heartbeat(b, func() *report {
+	return c.heartbeat(b, func(ctx context.Context) *report {
 		if mediaType == "" {
 			return outcome.abort(wire.Page(http.StatusNotAcceptable))
 		}
-		work()
+		work(ctx)
 		return outcome
 	})
 }
@@ -53,7 +54,7 @@ func (c *call) bulk(outcome *report, work func()) *reply {
 func (c *call) bulkDelete() *reply {
 	names, err := c.readNames()
 	d := newDeleter(c.store)
-	return c.bulk(d.report, func() {
+	return c.bulk(d.report, func(context.Context) {
 		if err != nil {
 			d.abort(err)
 			return

@@ -2,6 +2,7 @@ package swiftapi
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"net/http"
 	"slices"
@@ -128,7 +129,7 @@ func (c *call) describeCopy(from store.Path, source *reply) *reply {
 
 func (c *call) copyWithHeartbeat(write func() *reply, copied *reply) *reply {
 	mediaType, _ := negotiate(c.header.Get("Accept"), []string{typeText, typeJSON})
-	return c.heartbeat(beat{status: http.StatusAccepted, mediaType: cmp.Or(mediaType, typeText), eager: true}, func() *report {
+	return c.heartbeat(beat{status: http.StatusAccepted, mediaType: cmp.Or(mediaType, typeText), eager: true}, func(context.Context) *report {
 		r := write()
 		outcome := newReport("copy").conclude(r)
 		for _, f := range slices.Concat(copied.fields, r.add("Content-Type", r.contentType).addInt("Content-Length", r.length).fields) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/metadata"
 )
@@ -14,8 +15,8 @@ import (
 // corsRules are a container's metadata, read as its CORS settings.
 type corsRules metadata.Pairs
 
-func (c *call) corsRules() (corsRules, error) {
-	settings, err := c.api.Store.Settings(c.path.Account, c.path.Container)
+func (c *call) corsRules(p store.Path) (corsRules, error) {
+	settings, err := c.api.Store.Settings(p.Account, p.Container)
 	return corsRules(settings), err
 }
 
@@ -38,17 +39,28 @@ func (rules corsRules) admit(r *reply, origin string) {
 }
 
 // withCORS lets a page from an allowed origin read the handler's reply. The
-// rules are those from before the request, which may change them.
+// rules are those from before the request, which may change them. For a read, they
+// are those of the container where its links ended. Swift keeps versions in a
+// hidden container, which has none.
 func (c *call) withCORS(handler func(*call) *reply) *reply {
 	origin := c.header.Get("Origin")
 	if origin == "" {
 		return handler(c)
 	}
-	rules, err := c.corsRules()
+	rules, err := c.corsRules(c.path)
 	if err != nil {
 		return c.fail(err)
 	}
 	r := handler(c)
+	if r.trail.Kept {
+		return r
+	}
+	if target := r.trail.Target; target != (store.Path{}) {
+		if rules, err = c.corsRules(target); err != nil {
+			r.close()
+			return c.fail(err)
+		}
+	}
 	if rules.allows(origin) && !c.refusedBeforeCORS(r) {
 		r.add("Access-Control-Expose-Headers", rules.exposed(r))
 		rules.admit(r, origin)
@@ -91,7 +103,7 @@ func (c *call) options() *reply {
 	if origin == "" || c.path.Container == "" {
 		return page(http.StatusOK).add("Allow", allowed)
 	}
-	rules, err := c.corsRules()
+	rules, err := c.corsRules(c.path)
 	if err == nil {
 		err = c.checkPreflight(rules, origin)
 	}

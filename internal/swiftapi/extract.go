@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"compress/bzip2"
 	"compress/gzip"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -41,8 +42,8 @@ func (c *call) extractArchive() *reply {
 	const created = "Number Files Created"
 	e := &extraction{call: c, seen: map[string]bool{}}
 	e.report = newReport("extract").setOutcome(http.StatusCreated, "").setCount(created, 0)
-	return c.bulk(e.report, func() {
-		err := e.run(body, format)
+	return c.bulk(e.report, func(ctx context.Context) {
+		err := e.run(ctx, body, format)
 		if e.setCount(created, e.files); err != nil {
 			e.abort(err)
 		} else {
@@ -59,14 +60,15 @@ type extraction struct {
 	files, containers int             // created
 }
 
-func (e *extraction) run(body *bufio.Reader, format string) error {
+func (e *extraction) run(ctx context.Context, body *bufio.Reader, format string) error {
 	if !requestPayload(e.call.request).declared {
 		return wire.Page(http.StatusLengthRequired)
 	}
-	archive, err := openArchive(body, format)
+	unpacked, err := unpack(body, format)
 	if err != nil {
 		return invalidArchive(err)
 	}
+	archive := tar.NewReader(stoppable{ctx, unpacked})
 	for len(e.failures) < maxFailedExtractions {
 		entry, err := archive.Next()
 		switch {
@@ -76,22 +78,42 @@ func (e *extraction) run(body *bufio.Reader, format string) error {
 			return invalidArchive(err)
 		}
 		name, ok := e.name(entry)
-		if !ok {
-			continue
-		}
 		// Swift reads on, but passing over such an entry means unpacking all of it.
 		if entry.Size > store.MaxFileSize {
 			e.fail(name, store.ErrTooLarge)
 			return nil
 		}
-		if err := e.store(name, entry, archive); err != nil {
+		if !ok {
+			continue
+		}
+		// The holes of a sparse file come without any read of the archive.
+		if err := e.store(name, entry, stoppable{ctx, archive}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func openArchive(body *bufio.Reader, format string) (*tar.Reader, error) {
+// stoppable is a reader that fails once its context ends. A few bytes that are
+// already buffered can unpack for hours, long after their client has gone.
+type stoppable struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (s stoppable) Read(p []byte) (int, error) {
+	if err := context.Cause(s.ctx); err != nil {
+		return 0, err
+	}
+	return s.r.Read(p)
+}
+
+// fail names no more of an entry than a path can hold, since a name there may be a megabyte long.
+func (e *extraction) fail(name string, err error) {
+	e.tally.fail(strings.Clone(name[:min(len(name), maxPathLength)]), err)
+}
+
+func unpack(body *bufio.Reader, format string) (io.Reader, error) {
 	start, _ := body.Peek(3)
 	switch {
 	case format == "tar.gz":
@@ -99,13 +121,13 @@ func openArchive(body *bufio.Reader, format string) (*tar.Reader, error) {
 		if err != nil {
 			return nil, errors.New("not a gzip file")
 		}
-		return tar.NewReader(unpacked), nil
+		return unpacked, nil
 	case len(start) == 0:
 		return nil, errors.New("empty file")
 	case format == "tar.bz2":
-		return tar.NewReader(bzip2.NewReader(body)), nil
+		return bzip2.NewReader(body), nil
 	}
-	return tar.NewReader(body), nil
+	return body, nil
 }
 
 func invalidArchive(err error) error {
@@ -134,10 +156,14 @@ func (e *extraction) name(entry *tar.Header) (name string, ok bool) {
 // store stores one file. It returns an error only if the extraction must stop.
 func (e *extraction) store(name string, entry *tar.Header, body io.Reader) error {
 	put := *e.call
-	put.path, put.header = put.path.Within(name), e.header(entry)
-	name = name[:min(len(name), maxPathLength)]
+	put.path = put.path.Within(name)
 	if !store.ValidText(put.path.String()) {
 		e.fail(name, store.ErrBadName)
+		return nil
+	}
+	var err error
+	if put.header, err = e.header(entry); err != nil {
+		e.fail(name, err)
 		return nil
 	}
 	container := store.Path{Account: put.path.Account, Container: put.path.Container}
@@ -176,7 +202,9 @@ func (e *extraction) ensure(container store.Path) error {
 	if e.seen[container.Container] {
 		return nil
 	}
-	e.seen[container.Container] = true
+	if len(container.Container) <= store.MaxContainerName {
+		e.seen[strings.Clone(container.Container)] = true // The name shares memory with its whole header.
+	}
 	_, _, err := e.call.store.Container(container, store.Listing{})
 	if errors.Is(err, store.ErrNoContainer) {
 		if _, err = e.call.store.PutContainer(container, store.ContainerChange{}); err == nil {
@@ -187,7 +215,7 @@ func (e *extraction) ensure(container store.Path) error {
 }
 
 // header returns the header of one file's PUT: the request's expiry and metadata, then the file's extended attributes.
-func (e *extraction) header(entry *tar.Header) http.Header {
+func (e *extraction) header(entry *tar.Header) (http.Header, error) {
 	h := http.Header{}
 	for name, values := range e.call.header {
 		if name == deleteAt || name == deleteAfter || strings.HasPrefix(name, objectMeta) {
@@ -199,11 +227,16 @@ func (e *extraction) header(entry *tar.Header) http.Header {
 		if vendor != "SCHILY" && vendor != "LIBARCHIVE" {
 			continue
 		}
-		if name, ok := strings.CutPrefix(attribute, "meta."); ok {
-			h.Set(objectMeta+strings.ReplaceAll(name, "_", "-"), value)
-		} else if attribute == "mime_type" {
-			h.Set("Content-Type", value)
+		name := "Content-Type"
+		if meta, ok := strings.CutPrefix(attribute, "meta."); ok {
+			name = objectMeta + strings.ReplaceAll(meta, "_", "-")
+		} else if attribute != "mime_type" {
+			continue
 		}
+		if !isField(name, value) {
+			return nil, wire.Text(http.StatusBadRequest, fmt.Sprintf("The extended attribute %.200q cannot be a header", key))
+		}
+		h.Set(name, value)
 	}
-	return h
+	return h, nil
 }

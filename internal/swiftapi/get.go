@@ -67,7 +67,7 @@ func (c *call) describe(content *store.Content) *reply {
 
 // addTrail says where links led, and which version was read.
 func (r *reply) addTrail(trail store.Trail) *reply {
-	if trail.Target != (store.Path{}) {
+	if r.trail = trail; trail.Target != (store.Path{}) {
 		r.add("Content-Location", withVersion(pytext.Quote(trail.Target.String()), trail.TargetVersion))
 	}
 	return r.addVersion(objectVersion, trail.Version)

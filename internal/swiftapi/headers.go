@@ -46,6 +46,13 @@ func inspectHeaders(r *http.Request) (plain bool, refusal *wire.Error) {
 	return plain, nil
 }
 
+// isField reports whether a name and a value could have come as a header, and so can go out as one.
+func isField(name, value string) bool {
+	breaksName := func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, r) }
+	breaksValue := func(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }
+	return !strings.ContainsFunc(name, breaksName) && !strings.ContainsFunc(value, breaksValue)
+}
+
 func foldHeaders(h http.Header) http.Header {
 	folded := make(http.Header, len(h))
 	for name, values := range h {

@@ -1,6 +1,8 @@
 package swiftapi
 
 import (
+	"context"
+	"errors"
 	"io"
 	"net/http"
 	"sync"
@@ -21,15 +23,17 @@ type beat struct {
 }
 
 // heartbeat returns a reply that runs work as it is sent. Its body is a space
-// for each period that passes, and then the report.
-func (c *call) heartbeat(b beat, work func() *report) *reply {
+// for each period that passes, and then the report. The work's context ends once
+// a space cannot be sent. The request's would also end for a client that has
+// only closed its own side, and still waits.
+func (c *call) heartbeat(b beat, work func(context.Context) *report) *reply {
 	return &reply{status: b.status, contentType: b.mediaType, length: -1, write: func(w io.Writer) error {
 		p := pulse{w: w, next: " "}
 		if isXML(b.mediaType) && !b.eager {
 			p.next = xmlDeclaration // Nothing may stand before it.
 		}
 		if b.eager {
-			p.beat()
+			_ = p.beat() // The next one fails too.
 		}
 		outcome := p.during(work)
 		if outcome.reason != nil {
@@ -50,29 +54,34 @@ type pulse struct {
 	started bool
 }
 
-// beat ignores errors: if the client is gone, writing the report fails too.
-func (p *pulse) beat() {
-	_, _ = io.WriteString(p.w, p.next)
-	if w, ok := p.w.(http.ResponseWriter); ok {
-		_ = http.NewResponseController(w).Flush()
-	}
+func (p *pulse) beat() error {
+	_, err := io.WriteString(p.w, p.next)
 	p.next, p.started = " ", true
+	if w, ok := p.w.(http.ResponseWriter); ok && err == nil {
+		if err := http.NewResponseController(w).Flush(); !errors.Is(err, http.ErrNotSupported) {
+			return err
+		}
+	}
+	return err
 }
 
-func (p *pulse) during(work func() *report) *report {
-	done, tick := make(chan struct{}), time.NewTicker(beatPeriod)
+func (p *pulse) during(work func(context.Context) *report) *report {
+	ctx, stop := context.WithCancelCause(context.Background())
+	tick := time.NewTicker(beatPeriod)
 	var beating sync.WaitGroup
 	defer beating.Wait()
-	defer close(done)
+	defer stop(nil)
 	beating.Go(func() {
 		for {
 			select {
 			case <-tick.C:
-				p.beat()
-			case <-done:
+				if err := p.beat(); err != nil {
+					stop(err)
+				}
+			case <-ctx.Done():
 				return
 			}
 		}
 	})
-	return work()
+	return work(ctx)
 }

@@ -28,6 +28,8 @@ type reply struct {
 	// content is the object that the reply reads. If the body is one run of its bytes, that is span.
 	content *store.Content
 	span    *byterange.Range
+	// trail is the way that the read took to it, or to its failure.
+	trail store.Trail
 }
 
 type field struct{ name, value string }

@@ -3,6 +3,7 @@ package swiftapi
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/md5"
 	"errors"
 	"net/http"
@@ -42,6 +43,10 @@ func (c *call) checkLargeObjectHeaders() error {
 	if c.has(staticLargeObject) {
 		return errReservedHeader
 	}
+	return c.checkDynamicManifest()
+}
+
+func (c *call) checkDynamicManifest() error {
 	manifest, ok := c.lookup(objectManifest)
 	container, prefix, _ := strings.Cut(manifest, "/")
 	if ok && (container == "" || prefix == "" || prefix[0] == '/' || strings.ContainsAny(manifest, "?&")) {
@@ -59,7 +64,7 @@ func (c *call) putManifest(body payload) *reply {
 	mediaType = cmp.Or(mediaType, typeText)
 	if wire.True(c.query.Get("heartbeat")) {
 		b := beat{status: http.StatusAccepted, mediaType: mediaType, eager: true, separator: "\r\n\r\n"}
-		return c.heartbeat(b, func() *report { return reportManifest(c.storeManifest(body, manifest)) })
+		return c.heartbeat(b, func(context.Context) *report { return reportManifest(c.storeManifest(body, manifest)) })
 	}
 	r := c.storeManifest(body, manifest)
 	if problems := segmentProblems(r.reason); problems != nil {
@@ -85,6 +90,14 @@ func (c *call) readManifest(p payload) (store.Manifest, error) {
 }
 
 func (c *call) storeManifest(body payload, manifest store.Manifest) *reply {
+	switch err := c.checkDynamicManifest(); {
+	case err != nil:
+		return c.fail(err)
+	case c.query.Get(versionParam) != "":
+		return c.fail(errRestoreHasBody)
+	case c.has(symlinkTarget):
+		return c.fail(errLinkHasBody)
+	}
 	u, err := c.upload(body)
 	if err != nil {
 		return c.reject(auth.Write, err)

@@ -1,6 +1,7 @@
 package swiftapi
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -15,7 +16,7 @@ func (c *call) deleteLargeObject(version store.VersionID) *reply {
 		return c.deleteSegmentsFirst(version)
 	}
 	d := newDeleter(c.store)
-	return c.bulk(d.report, func() {
+	return c.bulk(d.report, func(context.Context) {
 		plan, unread, err := c.store.PlanLargeDelete(c.path, version)
 		if err != nil {
 			d.abort(err)

@@ -24,9 +24,11 @@ type symlinkInfo struct {
 
 func describeSymlinks() symlinkInfo { return symlinkInfo{store.MaxLinks, true} }
 
+var errLinkHasBody = wire.Text(http.StatusBadRequest, "Symlink requests require a zero byte body")
+
 func (c *call) putSymlink(u store.Upload, body payload) *reply {
 	if !body.isEmpty() {
-		return c.fail(wire.Text(http.StatusBadRequest, "Symlink requests require a zero byte body"))
+		return c.fail(errLinkHasBody)
 	}
 	link, err := c.symlink()
 	if err != nil {

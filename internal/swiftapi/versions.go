@@ -58,7 +58,10 @@ func (r *reply) addVersioning(container *metadata.Container) *reply {
 	return r.addIfSet(versionsLocation, container.Archive)
 }
 
-var errBadVersion = wire.Message(http.StatusBadRequest, "Invalid version parameter")
+var (
+	errBadVersion     = wire.Message(http.StatusBadRequest, "Invalid version parameter")
+	errRestoreHasBody = wire.Text(http.StatusBadRequest, "PUT version-id requests require a zero byte body")
+)
 
 // version returns the version that a request names, or zero.
 func (c *call) version() (store.VersionID, error) {
@@ -96,7 +99,7 @@ func (c *call) restoreVersion(u store.Upload, body payload, id store.VersionID) 
 	case !body.declared:
 		return store.Stored{}, wire.Page(http.StatusLengthRequired)
 	case !body.isEmpty():
-		return store.Stored{}, wire.Text(http.StatusBadRequest, "PUT version-id requests require a zero byte body")
+		return store.Stored{}, errRestoreHasBody
 	}
 	return c.store.Restore(c.path, u, id)
 }
