@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"io"
 	"io/fs"
 	"os"
@@ -52,7 +53,7 @@ func (d Disk) Create(name string) (File, error) {
 	case d.NoSync:
 		return unsyncedFile{f}, nil
 	}
-	return &durableFile{File: f}, nil
+	return &durableFile{file: f}, nil
 }
 
 // SyncDir implements FS.
@@ -72,19 +73,41 @@ type unsyncedFile struct{ io.WriteCloser }
 
 func (unsyncedFile) Sync() error { return nil }
 
-// durableFile hands its bytes to the disk as they come, so that the last Sync
-// of a large upload has little left to wait for.
+// durableFile syncs in the background as its bytes come, so that the last Sync
+// of a large upload has little left to wait for. Only a whole sync will do:
+// starting the write-back leaves the bytes in the device's own cache.
 type durableFile struct {
-	*os.File
-	written, handedOver int64
+	file     *os.File
+	unsynced int
+	// early gives the outcome of the sync under way. It is nil if there is none.
+	early chan error
+	// err is the first failure of such a sync, which the system reports only once.
+	err error
 }
 
 func (f *durableFile) Write(p []byte) (int, error) {
-	const step = 4 << 20
-	n, err := f.File.Write(p)
-	if f.written += int64(n); f.written-f.handedOver >= step {
-		startWriteBack(f.File, f.handedOver, f.written-f.handedOver)
-		f.handedOver = f.written
+	const step = 8 << 20
+	n, err := f.file.Write(p)
+	if f.unsynced += n; f.unsynced >= step && (f.early == nil || len(f.early) > 0) {
+		f.await()
+		f.unsynced, f.early = 0, make(chan error, 1)
+		go func(outcome chan<- error) { outcome <- f.file.Sync() }(f.early)
 	}
-	return n, err
+	return n, cmp.Or(err, f.err)
+}
+
+func (f *durableFile) await() {
+	if f.early != nil {
+		f.err, f.early = cmp.Or(f.err, <-f.early), nil
+	}
+}
+
+func (f *durableFile) Sync() error {
+	f.await()
+	return cmp.Or(f.err, f.file.Sync())
+}
+
+func (f *durableFile) Close() error {
+	f.await()
+	return f.file.Close()
 }

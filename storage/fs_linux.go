@@ -21,8 +21,3 @@ func openFile(name string, flag int) (*os.File, error) {
 		}
 	}
 }
-
-func startWriteBack(f *os.File, offset, length int64) {
-	// This is only a hint: the Sync that follows reports any failure.
-	_ = unix.SyncFileRange(int(f.Fd()), offset, length, unix.SYNC_FILE_RANGE_WRITE)
-}

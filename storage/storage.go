@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io/fs"
 	"iter"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"sync"
@@ -29,9 +30,12 @@ var ErrWrongSize = errors.New("blob has the wrong size")
 type Blobs struct {
 	dir string
 	fs  FS
-	// These mark dir and its subfolders as known to exist durably. Each is made on first use.
-	dirReady atomic.Bool
-	ready    [256]atomic.Bool
+	// These are dir and its subfolders. Each is made on first use.
+	top     folder
+	folders [256]folder
+
+	serial  atomic.Uint32 // counts new blobs, from a random start
+	copying atomic.Int32  // how many uploads are in copyAndHash
 
 	mu   sync.Mutex
 	held map[uuid.UUID]struct{}
@@ -39,10 +43,12 @@ type Blobs struct {
 
 // New returns the blobs in dir. The folder is made at the first write; its parent must exist.
 func New(dir string, fsys FS) *Blobs {
-	return &Blobs{dir: filepath.Clean(dir), fs: fsys, held: map[uuid.UUID]struct{}{}}
+	b := &Blobs{dir: filepath.Clean(dir), fs: fsys, held: map[uuid.UUID]struct{}{}}
+	b.serial.Store(rand.Uint32())
+	return b
 }
 
-// path spreads blobs over subfolders by the ID's last byte, which is random.
+// path spreads blobs over subfolders by the ID's last byte.
 func (b *Blobs) path(id uuid.UUID) string {
 	const separator = string(filepath.Separator)
 	name := id.String()

@@ -1,0 +1,69 @@
+package storage
+
+import (
+	"hash"
+	"io"
+	"sync"
+)
+
+// An upload takes one chunk of memory until it outgrows that. Then it may run
+// ahead of its hash by fewChunks, or by manyChunks while it has little company:
+// that rides out the disk's stalls, which other uploads would otherwise fill.
+const (
+	chunkSize     = 256 << 10
+	fewChunks     = 3
+	manyChunks    = 32
+	littleCompany = 2
+)
+
+type chunk = [chunkSize]byte
+
+var chunks = sync.Pool{New: func() any { return new(chunk) }}
+
+func newChunk() []byte   { return chunks.Get().(*chunk)[:] }
+func freeChunk(c []byte) { chunks.Put((*chunk)(c[:chunkSize])) }
+
+// copyAndHash copies r to w while another goroutine hashes. MD5 is slower than
+// the disk, so this brings an upload close to the time of MD5 alone.
+func (b *Blobs) copyAndHash(w io.Writer, sum hash.Hash, r io.Reader) (size int64, err error) {
+	depth := fewChunks
+	if b.copying.Add(1) <= littleCompany {
+		depth = manyChunks
+	}
+	defer b.copying.Add(-1)
+	filled, hashed := make(chan []byte, depth), make(chan struct{})
+	go func() {
+		defer close(hashed)
+		for c := range filled {
+			sum.Write(c)
+			freeChunk(c)
+		}
+	}()
+	defer func() {
+		close(filled)
+		<-hashed
+	}()
+	for more := true; more && err == nil; {
+		c, n := newChunk(), 0
+		if n, more, err = fill(c, r); err == nil {
+			_, err = w.Write(c[:n])
+		}
+		filled <- c[:n]
+		size += int64(n)
+	}
+	return size, err
+}
+
+// fill reads until p is full or r ends. Unlike io.ReadFull, it tells the end of
+// r from a body that was cut off.
+func fill(p []byte, r io.Reader) (n int, more bool, err error) {
+	for n < len(p) && err == nil {
+		var read int
+		read, err = r.Read(p[n:])
+		n += read
+	}
+	if err == io.EOF { // Only a bare EOF is the end of a stream.
+		return n, false, nil
+	}
+	return n, err == nil, err
+}
