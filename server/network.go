@@ -9,13 +9,14 @@ import (
 	"net/http"
 	"sync"
 
+	"github.com/objstore/objstore/internal/cork"
 	"github.com/objstore/objstore/internal/idle"
 )
 
 // Serve answers the connections that l accepts, and closes l when it returns.
 // After Shutdown or Close it returns nil.
 func (s *Server) Serve(l net.Listener) error {
-	return s.network.serve(idle.Listener(l, s.cfg.IdleTimeout))
+	return s.network.serve(cork.Listener(idle.Listener(l, s.cfg.IdleTimeout)))
 }
 
 // ServeTLS is Serve over TLS. Like Swift, it speaks HTTP/1.1 only.
@@ -41,6 +42,7 @@ func newNetwork(handler http.Handler, cfg Config) *network {
 	n.http = &http.Server{
 		Handler:           handler,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
+		ConnContext:       cork.ConnContext,
 		ConnState:         n.count,
 		ReadHeaderTimeout: cfg.IdleTimeout,
 		IdleTimeout:       cfg.IdleTimeout,

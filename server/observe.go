@@ -17,6 +17,7 @@ import (
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/cork"
 	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/internal/redact"
@@ -128,7 +129,7 @@ func headerText(s string) string {
 
 func (e *exchange) Write(p []byte) (int, error) {
 	e.WriteHeader(http.StatusOK)
-	n, err := e.ResponseWriter.Write(p)
+	n, err := cork.Write(e.request.Context(), e.ResponseWriter, p)
 	e.sent += int64(n)
 	return n, err
 }

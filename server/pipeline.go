@@ -32,8 +32,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 	})
 	uploads := agile.New(agile.Config{Store: s.store, Users: s.users, Now: s.clock.Now, OnRefusal: explain})
 
-	// Object names may hold "//" and "..", and the busiest route is kept clear of regular expressions.
-	routes := mux.NewRouter().SkipClean(true)
+	routes := mux.NewRouter()
 	others, err := s.mountDialect(routes, swift)
 	if err != nil {
 		return nil, err
@@ -42,7 +41,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 	routes.MatcherFunc(under("/v2.0")).Handler(identity)
 	routes.MatcherFunc(oneOf(agile.Paths()...)).Handler(uploads)
 
-	observer := &observer{log: s.cfg.Logger, now: s.clock.Now, next: routes}
+	observer := &observer{log: s.cfg.Logger, now: s.clock.Now, next: dispatch(routes)}
 	if s.cfg.Control {
 		api := &control.API{
 			Clock: s.clock, Faults: new(control.Faults), Journal: new(control.Journal), Users: s.users, Store: s.store,
@@ -53,7 +52,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 			},
 		}
 		routes.MatcherFunc(oneOf(api.Paths()...)).Handler(api)
-		observer.journal, observer.next = api.Journal, api.Faults.Wrap(routes, explain)
+		observer.journal, observer.next = api.Journal, api.Faults.Wrap(observer.next, explain)
 	}
 	routes.MatcherFunc(under("/_objstore")).Handler(console.Handler())
 	routes.NewRoute().Handler(others)
