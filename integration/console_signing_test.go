@@ -145,8 +145,9 @@ func consoleSigningElsewhere(b *tab) {
 			b.openConsole(p.remoteURL()+"/_objstore/", "test:tester", "testing")
 			b.click("c")
 			b.click("Upload form")
-			b.await("within('pre.source').length")
-			b.choose("dialog input[type=file]", fileTree{"é.txt": "by form"})
+			b.fill("prefix", "é") // The dialects differ on whether this is signed encoded.
+			b.await("within('pre.source').some((form) => form.textContent.includes('%C3%A9'))")
+			b.choose("dialog input[type=file]", fileTree{".txt": "by form"})
 			b.click("Try the form")
 			b.sees("The form stored 1 file")
 			b.confirm("Close")

@@ -26,7 +26,8 @@ export function signForm(signer, container, { prefix, redirect, maxFileSize, max
     throw new Error('Swift cuts short a redirect that is over 4,096 bytes, or ends in “-”. Write that as %2D.');
   }
   const path = `${container.path}/${prefix}`;
-  const text = [path, redirect, maxFileSize, maxFileCount, signer.expires].join('\n');
+  const signedPath = container.session.isRadosgw ? quotePath(path) : path; // radosgw signs a form's path as it is sent.
+  const text = [signedPath, redirect, maxFileSize, maxFileCount, signer.expires].join('\n');
   const fields = Object.entries({
     redirect, max_file_size: maxFileSize, max_file_count: maxFileCount, expires: signer.expires, signature: sign(signer, text),
   });
