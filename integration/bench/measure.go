@@ -49,7 +49,9 @@ type setup func(context.Context, *stage) (trial, error)
 // trial is one turn in a round. It returns a figure in its row's unit.
 type trial func(context.Context) (float64, error)
 
-// stage is the folder and the clean-ups of something that is running.
+// stage is the folder and the clean-ups of something that is running. The folder
+// stays until the run ends: for a while after many files are deleted, ext4
+// without a journal is slow to create more, and the next row would pay for that.
 type stage struct {
 	dir      string
 	cleanups []func() error
@@ -66,7 +68,7 @@ func (s *stage) close() (err error) {
 	for _, cleanup := range slices.Backward(s.cleanups) {
 		err = errors.Join(err, cleanup())
 	}
-	return errors.Join(err, os.RemoveAll(s.dir))
+	return err
 }
 
 // result holds a row's figures, one for each round.
