@@ -12,14 +12,12 @@ import (
 	"net/http"
 	"runtime/debug"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/control"
 	"github.com/objstore/objstore/internal/cork"
 	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/radosgw"
 	"github.com/objstore/objstore/internal/redact"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -30,7 +28,7 @@ const reasonHeader = "X-Objstore-Reason"
 // observer gives each request an id, survives its panic, and logs and journals it.
 type observer struct {
 	next    http.Handler
-	log     *slog.Logger
+	logger  *slog.Logger
 	now     func() time.Time
 	journal *control.Journal // nil unless control is on
 }
@@ -56,7 +54,8 @@ func (o *observer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	ids := []string{e.entry.TransID}
 	w.Header()["X-Trans-Id"], w.Header()["X-Openstack-Request-Id"] = ids, ids
 
-	defer e.finish()
+	defer e.log()
+	defer e.record()
 	defer e.recover()
 	o.next.ServeHTTP(e, r.WithContext(context.WithValue(r.Context(), exchangeKey{}, e)))
 	e.WriteHeader(http.StatusOK)
@@ -152,65 +151,11 @@ func (e *exchange) recover() {
 	}
 	if cause != http.ErrAbortHandler { //nolint:errorlint // net/http compares it in the same way.
 		e.entry.Reason, e.unjournaled = redact.Text(fmt.Sprint("panic: ", cause)), true
-		e.observer.log.Error(e.entry.Reason, "id", e.entry.TransID, "stack", string(debug.Stack()))
+		e.observer.logger.Error(e.entry.Reason, "id", e.entry.TransID, "stack", string(debug.Stack()))
 		if e.entry.Status == 0 {
 			wire.Page(http.StatusInternalServerError).Send(e)
 			return
 		}
 	}
 	panic(http.ErrAbortHandler)
-}
-
-// describe fills in what the client asked for. It is put off until someone wants it.
-func (e *exchange) describe() {
-	if e.entry.Path == "" {
-		e.entry.Path, e.entry.Query = redact.Text(e.request.URL.Path), redact.Query(e.request.URL.RawQuery)
-	}
-}
-
-func (e *exchange) record() {
-	if journal := e.observer.journal; journal != nil && e.unjournaled && !control.IsExempt(e.request) {
-		e.describe()
-		journal.Record(&e.entry)
-	}
-	e.unjournaled = false
-}
-
-func (e *exchange) finish() {
-	e.record()
-	entry, level, message := &e.entry, slog.LevelInfo, "request"
-	switch {
-	case entry.Cause != "":
-		level, message = slog.LevelWarn, "refused"
-	case entry.Status >= http.StatusInternalServerError:
-		level, message = slog.LevelError, "failed"
-	case entry.Reason == "" && isRoutine(e.request):
-		level = slog.LevelDebug
-	}
-	ctx, log := e.request.Context(), e.observer.log.Handler()
-	if !log.Enabled(ctx, level) {
-		return
-	}
-	e.describe()
-	now := time.Now()
-	line := slog.NewRecord(now, level, message, 0)
-	line.AddAttrs(
-		slog.String("method", entry.Method), slog.String("path", entry.Path), optional("query", entry.Query),
-		slog.Int("status", entry.Status), optional("cause", string(entry.Cause)), optional("reason", entry.Reason),
-		optional("user", entry.User), slog.Int64("bytes", e.sent), slog.Duration("took", now.Sub(e.start)), slog.String("id", entry.TransID),
-	)
-	_ = log.Handle(ctx, line) // There is nowhere to report a log that fails.
-}
-
-// isRoutine reports whether r is of a kind that health checks and the console send all the time.
-func isRoutine(r *http.Request) bool {
-	return strings.TrimPrefix(r.URL.Path, radosgw.Prefix) == "/healthcheck" || r.Method == http.MethodGet && control.IsExempt(r)
-}
-
-// optional returns an attribute that handlers leave out if the value is empty.
-func optional(key, value string) slog.Attr {
-	if value == "" {
-		return slog.Attr{}
-	}
-	return slog.String(key, value)
 }

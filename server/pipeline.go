@@ -41,7 +41,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 	routes.MatcherFunc(under("/v2.0")).Handler(identity)
 	routes.MatcherFunc(oneOf(agile.Paths()...)).Handler(uploads)
 
-	observer := &observer{log: s.cfg.Logger, now: s.clock.Now, next: dispatch(routes)}
+	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, next: dispatch(routes)}
 	if s.cfg.Control {
 		api := &control.API{
 			Clock: s.clock, Faults: new(control.Faults), Journal: new(control.Journal), Users: s.users, Store: s.store,

@@ -3,8 +3,6 @@ package swiftapi
 import (
 	"archive/tar"
 	"bufio"
-	"compress/bzip2"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -94,53 +92,9 @@ func (e *extraction) run(ctx context.Context, body *bufio.Reader, format string)
 	return nil
 }
 
-// stoppable is a reader that fails once its context ends. A few bytes that are
-// already buffered can unpack for hours, long after their client has gone.
-type stoppable struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (s stoppable) Read(p []byte) (int, error) {
-	if err := context.Cause(s.ctx); err != nil {
-		return 0, err
-	}
-	return s.r.Read(p)
-}
-
 // fail names no more of an entry than a path can hold, since a name there may be a megabyte long.
 func (e *extraction) fail(name string, err error) {
 	e.tally.fail(strings.Clone(name[:min(len(name), maxPathLength)]), err)
-}
-
-func unpack(body *bufio.Reader, format string) (io.Reader, error) {
-	start, _ := body.Peek(3)
-	switch {
-	case format == "tar.gz":
-		unpacked, err := gzip.NewReader(body)
-		if err != nil {
-			return nil, errors.New("not a gzip file")
-		}
-		return unpacked, nil
-	case len(start) == 0:
-		return nil, errors.New("empty file")
-	case format == "tar.bz2":
-		return bzip2.NewReader(body), nil
-	}
-	return body, nil
-}
-
-func invalidArchive(err error) error {
-	problem := err.Error()
-	switch {
-	case errors.Is(err, tar.ErrHeader):
-		problem = "invalid header"
-	case errors.As(err, new(bzip2.StructuralError)):
-		problem = "invalid compressed data"
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		problem = "unexpected end of data"
-	}
-	return wire.Text(http.StatusBadRequest, "Invalid Tar File: "+problem)
 }
 
 // name returns "container/object" for an entry, unless it is no file or lies in no container.
