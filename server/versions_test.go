@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -70,6 +71,8 @@ func TestVersioning(t *testing.T) {
 		},
 		"bad input": func(c client) {
 			c.do("POST ~/c", "X-Versions-Enabled: true").is(204)
+			c.put("c/"+strings.Repeat("x", 1006), "")
+			c.do("PUT ~/c/" + strings.Repeat("x", 1007)).is(400).says("Object name length of 1025 longer than 1024")
 			c.do("GET ~/c/o?version-id=x").is(400).says("Invalid version parameter")
 			c.do("POST ~/c/o?version-id=1").is(400)
 			c.do("PUT ~/c/o?version-id=1").is(404)

@@ -115,13 +115,13 @@ func (t *txn) admit(p Path, u Upload) (*place, error) {
 	if err := t.checkQuotas(at, max(u.Size, 0)); err != nil {
 		return nil, err
 	}
-	switch {
+	switch nameLength := len(p.Object) + versionOverhead(&at.container); {
 	case u.Size > MaxFileSize:
 		return nil, ErrTooLarge
 	case p.Object == "":
 		return nil, AttributeError("Object name cannot be empty")
-	case len(p.Object) > MaxObjectName:
-		return nil, attributeErrorf("Object name length of %d longer than %d", len(p.Object), MaxObjectName)
+	case nameLength > MaxObjectName:
+		return nil, attributeErrorf("Object name length of %d longer than %d", nameLength, MaxObjectName)
 	}
 	if err := u.check(); err != nil {
 		return nil, err

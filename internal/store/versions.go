@@ -75,6 +75,14 @@ func setVersioning(c *metadata.Container, enable *bool) error {
 	return nil
 }
 
+// versionOverhead is what Swift adds to a name to keep a version of it, which counts toward the name's limit.
+func versionOverhead(c *metadata.Container) int {
+	if c.Versioning != metadata.On {
+		return 0
+	}
+	return len("\x00\x001700000000.12345")
+}
+
 func isPointer(o *metadata.Object) bool { return o.Link != nil && o.Link.Version != 0 }
 
 // pointee returns the version that a current object points at, or the object itself if it is no pointer.
