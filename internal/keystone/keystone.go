@@ -34,8 +34,8 @@ type Config struct {
 	OnRefusal func(*http.Request, error)
 }
 
-// V2TokenPath starts the one path that holds a secret: a token follows it.
-const V2TokenPath = "/v2.0/tokens/"
+// v2TokenPath is followed by a token, which package redact keeps out of logs.
+const v2TokenPath = "/v2.0/tokens/"
 
 // New returns a handler for /v3, /v2.0 and everything under them.
 func New(cfg Config) http.Handler {
@@ -70,7 +70,7 @@ func (h *handler) route(path string) methods {
 	case "/v2.0/tenants":
 		return methods{http.MethodGet: h.listTenants}
 	}
-	if token, ok := strings.CutPrefix(path, V2TokenPath); ok && !strings.Contains(token, "/") {
+	if token, ok := strings.CutPrefix(path, v2TokenPath); ok && !strings.Contains(token, "/") {
 		return methods{http.MethodGet: h.validateV2}
 	}
 	return nil
