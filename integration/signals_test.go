@@ -86,6 +86,8 @@ func TestASecondSignalDropsTheRequest(t *testing.T) {
 
 func TestExecForwardsSignalsAndServesTheCleanUp(t *testing.T) {
 	t.Parallel()
+	need(t, "sh")
+	need(t, "sleep")
 	for name, s := range map[string]syscall.Signal{"INT": syscall.SIGINT, "TERM": syscall.SIGTERM, "QUIT": syscall.SIGQUIT} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
