@@ -61,7 +61,7 @@ func DefaultUsers() []User {
 
 // ParseUser reads ACCOUNT:USER[:ROLE]=KEY. Its errors never quote the key.
 func ParseUser(text string) (User, error) {
-	id, key, found := strings.Cut(text, "=")
+	id, key, found := strings.Cut(strings.TrimPrefix(text, "\ufeff"), "=") // A file's BOM would hide in the account's name.
 	parts := strings.Split(id, ":")
 	if !found || len(parts) < 2 || len(parts) > 3 {
 		return User{}, errors.New("write a user as ACCOUNT:USER[:ROLE]=KEY")

@@ -12,6 +12,7 @@ func TestParseUser(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]auth.User{
 		"a:u=k":                   {Account: "a", Name: "u", Key: "k"},
+		"\ufeffa:u=k":             {Account: "a", Name: "u", Key: "k"},
 		"a:u:member=k":            {Account: "a", Name: "u", Key: "k", Role: auth.Member},
 		" a : u : Reseller = k\r": {Account: "a", Name: "u", Key: "k", Role: auth.Reseller},
 		"é:ü=k=:, k":              {Account: "é", Name: "ü", Key: "k=:, k"},

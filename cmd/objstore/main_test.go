@@ -141,6 +141,21 @@ func TestSigningCommandsTakeTheSameSecondsAndKeys(t *testing.T) {
 	}
 }
 
+func TestSigningCommandsDropTheSpacesAroundAURL(t *testing.T) {
+	t.Parallel()
+	const url = "http://localhost/v1/a/c/o%20"
+	for _, line := range []string{"tempurl GET 60 URL k", "form-signature --html URL /done 1 1 60 k"} {
+		t.Run(line, func(t *testing.T) {
+			t.Parallel()
+			want := invoke(t, nil, split(strings.Replace(line, "URL", url, 1))...)
+			got := invoke(t, nil, split(strings.Replace(line, "URL", "·"+url+"·\r", 1))...)
+			if got != want || !strings.Contains(got.stdout, url) {
+				t.Errorf("got %+v, want %+v", got, want)
+			}
+		})
+	}
+}
+
 func TestExplainTakesKeysAsTheyWerePasted(t *testing.T) {
 	t.Parallel()
 	link := invoke(t, nil, split("tempurl -- PUT 60 /v1/a/c/o -a,b")...).stdout

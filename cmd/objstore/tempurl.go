@@ -69,7 +69,7 @@ func (c *tempURLCmd) Run(env *environment) error {
 
 // splitURL returns a URL's scheme and host, and its decoded path. Anything else is taken as a path, as it is.
 func splitURL(text string) (origin, path string) {
-	scheme, rest, _ := strings.Cut(strings.TrimLeft(text, " "), "://")
+	scheme, rest, _ := strings.Cut(strings.TrimSpace(text), "://") // A URL has a name's final space as %20.
 	if !strings.EqualFold(scheme, "http") && !strings.EqualFold(scheme, "https") {
 		return "", strings.TrimLeft(text, " ")
 	}
