@@ -40,16 +40,19 @@ func (f *folder) prepare(fsys FS, path string) error {
 	return nil
 }
 
-// sync returns the outcome of a sync that began after the call did. Writers who
-// arrive while one runs share the next.
-func (f *folder) sync(fsys FS, path string) error {
+// nextSync returns a sync that has not begun, and so will cover every name that
+// the folder has now. By the time a writer awaits it, another has often run it.
+func (f *folder) nextSync() *folderSync {
 	f.mu.Lock()
+	defer f.mu.Unlock()
 	if f.next == nil {
 		f.next = new(folderSync)
 	}
-	s := f.next
-	f.mu.Unlock()
+	return f.next
+}
 
+// await returns the outcome of s, and runs it if nobody has.
+func (f *folder) await(s *folderSync, fsys FS, path string) error {
 	s.once.Do(func() {
 		f.syncing.Lock()
 		defer f.syncing.Unlock()

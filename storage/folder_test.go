@@ -38,7 +38,7 @@ func TestWritersShareOnlyASyncThatBeganAfterThem(t *testing.T) {
 		wg.Go(func() {
 			for range writes {
 				before, outcome := fsys.begun.Load(), syncNumberError(0)
-				if !errors.As(f.sync(&fsys, "folder"), &outcome) || int64(outcome) <= before {
+				if !errors.As(f.await(f.nextSync(), &fsys, "folder"), &outcome) || int64(outcome) <= before {
 					t.Errorf("got the outcome of sync %d, after %d had begun", outcome, before)
 				}
 			}

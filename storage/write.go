@@ -66,6 +66,7 @@ func (b *Blobs) writeFile(id uuid.UUID, first []byte, rest io.Reader) (Blob, err
 	if err != nil {
 		return Blob{}, err
 	}
+	nameSync := folder.nextSync()
 	blob, sum := Blob{ID: id, Size: int64(len(first))}, md5.New()
 	sum.Write(first)
 	if _, err = f.Write(first); err == nil && rest != nil {
@@ -83,5 +84,5 @@ func (b *Blobs) writeFile(id uuid.UUID, first []byte, rest io.Reader) (Blob, err
 		return Blob{}, err
 	}
 	sum.Sum(blob.MD5[:0])
-	return blob, folder.sync(b.fs, folderPath)
+	return blob, folder.await(nameSync, b.fs, folderPath)
 }
