@@ -2,15 +2,15 @@ package auth
 
 import (
 	"cmp"
-	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
-	"encoding/hex"
 	"fmt"
 	"net/http"
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/objstore/objstore/internal/random"
 )
 
 // Config sets up a [Service].
@@ -166,8 +166,4 @@ func (s *Service) Validate(value string) (Token, error) {
 
 func hash(secret string) [sha256.Size]byte { return sha256.Sum256([]byte(secret)) }
 
-func newTokenValue() string {
-	var random [16]byte
-	_, _ = rand.Read(random[:]) // It never fails.
-	return accountPrefix + "tk" + hex.EncodeToString(random[:])
-}
+func newTokenValue() string { return accountPrefix + "tk" + random.Hex(16) }

@@ -2,10 +2,10 @@ package agile
 
 import (
 	"cmp"
-	"crypto/rand"
-	"encoding/hex"
 	"fmt"
 	"net/http"
+
+	"github.com/objstore/objstore/internal/random"
 )
 
 // postDirectory serves /post/directory.
@@ -92,8 +92,4 @@ func (o fileOptions) destination(who caller) (to destination, err error) {
 const idSize = 16
 
 // newID returns idSize random bytes in hex.
-func newID() string {
-	var random [idSize]byte
-	_, _ = rand.Read(random[:]) // It never fails.
-	return hex.EncodeToString(random[:])
-}
+func newID() string { return random.Hex(idSize) }

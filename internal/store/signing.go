@@ -2,10 +2,9 @@ package store
 
 import (
 	"cmp"
-	"crypto/rand"
-	"encoding/hex"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/random"
 	"github.com/objstore/objstore/internal/signature"
 	"github.com/objstore/objstore/metadata"
 )
@@ -13,7 +12,7 @@ import (
 // NewKeyPair gives an account a new pair for single-use signatures, which takes
 // an owner. The old pair stops working.
 func (h Handle) NewKeyPair(account string) (metadata.KeyPair, error) {
-	pair := metadata.KeyPair{AccessKey: randomHex(16), Secret: randomHex(32), Account: account}
+	pair := metadata.KeyPair{AccessKey: random.Hex(16), Secret: random.Hex(32), Account: account}
 	err := h.update(func(t *txn) error {
 		at, err := t.authorize(Path{Account: account}, auth.Write)
 		if err != nil {
@@ -34,12 +33,6 @@ func (h Handle) NewKeyPair(account string) (metadata.KeyPair, error) {
 		return metadata.KeyPair{}, err
 	}
 	return pair, nil
-}
-
-func randomHex(size int) string {
-	random := make([]byte, size)
-	_, _ = rand.Read(random) // It never fails.
-	return hex.EncodeToString(random)
 }
 
 // KeyPair returns the pair that has this access key, or an *auth.Refusal.
