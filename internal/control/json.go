@@ -39,12 +39,7 @@ type failure struct {
 	error
 }
 
-func badRequest(err error) error {
-	if err == nil {
-		return nil
-	}
-	return failure{http.StatusBadRequest, err}
-}
+func badRequest(err error) error { return failure{http.StatusBadRequest, err} }
 
 // decode reads a request's body, which must be one object with no unknown field, or empty.
 func decode[T any](r *http.Request) (v T, err error) {
