@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // level is how much an account ACL allows. Each includes the ones before it.

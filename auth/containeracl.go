@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // CleanContainerACL checks an X-Container-Read or X-Container-Write value and

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/pytext"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // Grant returns the grant that the token in r earns. With no token, or one in
@@ -19,7 +19,7 @@ func (s *Service) Grant(r *http.Request) (Grant, error) {
 	if values := r.Header["X-Auth-Token"]; len(values) > 0 { // Even an empty one wins.
 		value = values[0]
 	}
-	if !strings.HasPrefix(value, accountPrefix) {
+	if !strings.HasPrefix(value, wire.AccountPrefix) {
 		return Anonymous(r.Referer()), nil
 	}
 	t, err := s.Validate(value)
@@ -87,7 +87,7 @@ func (s *Service) ServeLogin(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Service) refuse(w http.ResponseWriter, r *http.Request, realm string, reason error) {
-	if s.cfg.OnRefusal != nil {
+	if wire.Explain(r, reason); s.cfg.OnRefusal != nil {
 		s.cfg.OnRefusal(r, reason)
 	}
 	w.Header().Set("Www-Authenticate", wire.Challenge(realm))

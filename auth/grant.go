@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/objstore/objstore/internal/wire"
 )
 
 type grantKind int
@@ -94,7 +96,7 @@ func (g Grant) Check(a Access) (owner bool, err error) {
 	if g.kind == signedGrant {
 		return false, g.checkScope(a)
 	}
-	account, ok := strings.CutPrefix(a.Account, accountPrefix)
+	account, ok := strings.CutPrefix(a.Account, wire.AccountPrefix)
 	if g.kind == noGrant || !ok {
 		return false, g.refuse(a)
 	}

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/objstore/objstore/internal/random"
+	"github.com/objstore/objstore/internal/wire"
 )
 
 // Config sets up a [Service].
@@ -166,4 +166,4 @@ func (s *Service) Validate(value string) (Token, error) {
 
 func hash(secret string) [sha256.Size]byte { return sha256.Sum256([]byte(secret)) }
 
-func newTokenValue() string { return accountPrefix + "tk" + random.Hex(16) }
+func newTokenValue() string { return wire.AccountPrefix + "tk" + wire.RandomHex(16) }

@@ -12,10 +12,9 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-)
 
-// accountPrefix starts the name of every account that users can reach.
-const accountPrefix = "AUTH_"
+	"github.com/objstore/objstore/internal/wire"
+)
 
 // Role is what a user may do without an ACL.
 type Role int
@@ -86,7 +85,7 @@ func parseRole(text string) (Role, bool) {
 }
 
 func (u User) validate() error {
-	const maxAccount = 256 - len(accountPrefix)
+	const maxAccount = 256 - len(wire.AccountPrefix)
 	switch names := u.Account + " " + u.Name; {
 	case u.Account == "" || u.Name == "" || u.Key == "":
 		return fmt.Errorf("user %q: the account, the user and the key must not be empty", u.ID())
@@ -104,7 +103,7 @@ func (u User) validate() error {
 func (u User) ID() string { return u.Account + ":" + u.Name }
 
 // StorageAccount returns the user's account as it stands in a URL, such as "AUTH_test".
-func (u User) StorageAccount() string { return accountPrefix + u.Account }
+func (u User) StorageAccount() string { return wire.AccountPrefix + u.Account }
 
 // String returns the ID, so that printing a user never shows the key.
 func (u User) String() string { return u.ID() }

@@ -10,10 +10,9 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/formrules"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // Config sets up a [Filter]. The zero value gives Swift's defaults.
@@ -25,6 +24,8 @@ type Config struct {
 	// OnRefusal, if set, is told why a form was turned away, before the answer is
 	// written. For a bad or expired signature the error is an *auth.Refusal.
 	OnRefusal func(*http.Request, error)
+	// Rules is for objstore's own dialects. Leave it nil, for Swift's.
+	Rules signing.FormRules
 }
 
 // Filter verifies forms. It is safe for concurrent use.
@@ -36,7 +37,7 @@ type Filter struct {
 // NewFilter returns a filter that checks signatures against keys.
 func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 	var err error
-	if cfg.Digests, err = signature.Allowed(cfg.Digests); err != nil {
+	if cfg.Digests, err = signing.AllowedDigests(cfg.Digests); err != nil {
 		return nil, err
 	}
 	if cfg.Now == nil {
@@ -59,11 +60,13 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 		}
 		u := upload{filter: f, next: next, request: r}
 		err := u.run(boundary)
-		if err != nil && f.cfg.OnRefusal != nil {
-			f.cfg.OnRefusal(r, err)
+		if err != nil {
+			if wire.Explain(r, err); f.cfg.OnRefusal != nil {
+				f.cfg.OnRefusal(r, err)
+			}
 		}
-		if rules := formrules.FromContext(r.Context()); rules != nil {
-			rules.Answer(w, u.outcome(err))
+		if f.cfg.Rules != nil {
+			f.cfg.Rules.Answer(w, r, u.outcome(err))
 			return
 		}
 		u.answer(w, err)
@@ -104,8 +107,8 @@ func (u *upload) answer(w http.ResponseWriter, err error) {
 }
 
 // outcome leaves the redirect, and the last word, to a dialect.
-func (u *upload) outcome(err error) formrules.Outcome {
-	o := formrules.Outcome{Swift: new(wire.Recorder), Redirect: u.redirect, Err: err}
+func (u *upload) outcome(err error) signing.FormOutcome {
+	o := signing.FormOutcome{Swift: new(wire.Recorder), Redirect: u.redirect, Err: err}
 	if err != nil {
 		o.Redirect = u.fields.redirect.value
 	}
@@ -129,7 +132,7 @@ func (u *upload) conclude(w http.ResponseWriter, status int, message string) {
 		location := fmt.Sprintf("%s%sstatus=%d&message=%s", u.redirect, separator, status, pytext.Quote(message))
 		w.Header().Set("Location", location)
 		body := `<html><body><p><a href="` + html.EscapeString(location) + `">Click to continue...</a></p></body></html>`
-		(&wire.Error{Status: http.StatusSeeOther, ContentType: wire.HTML, Body: body}).Send(w)
+		(&wire.Response{Status: http.StatusSeeOther, ContentType: wire.HTML, Body: body}).Send(w)
 		return
 	}
 	body := wire.StatusLine(status)

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -41,7 +41,7 @@ func (f Form) SignedText() string {
 // Sign returns the value of the form's "signature" field.
 func (f Form) Sign(key string) (string, error) {
 	digest := cmp.Or(f.Digest, crypto.SHA256)
-	if _, err := signature.Allowed([]crypto.Hash{digest}); err != nil {
+	if _, err := signing.AllowedDigests([]crypto.Hash{digest}); err != nil {
 		return "", err
 	}
 	switch target, _ := wire.ParseTarget(f.Path); {
@@ -54,7 +54,7 @@ func (f Form) Sign(key string) (string, error) {
 	case key == "":
 		return "", errors.New("a form needs a key")
 	}
-	return signature.Sign(digest, key, f.SignedText()).Hex(), nil
+	return signing.Sign(digest, key, f.SignedText()).Hex(), nil
 }
 
 // claim is the part of a form that is signed, with the numbers as they were written.

@@ -73,7 +73,7 @@ func TestREADMEMovesDataWithRclone(t *testing.T) {
 func TestGoRecipes(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	docs, err := filepath.Abs("../docs")
+	docs, err := filepath.Abs("recipes")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -85,7 +85,9 @@ func TestGoRecipes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	out := output(t, exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off", "-overlay", saveAs(t, dir, "overlay.json", string(overlay)), docs))
+	tests := filepath.Join(dir, "recipes.test")
+	output(t, goTool(t, "test", "-c", "-o", tests, "-vet=off", "-overlay", saveAs(t, dir, "overlay.json", string(overlay)), "./recipes"))
+	out := output(t, command(t, tests, "-test.v"))
 	if strings.Count(out, "--- PASS") != 2 {
 		t.Errorf("want two tests to pass:\n%s", out)
 	}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -22,7 +23,7 @@ func publish(t *testing.T) []string {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "objstore-data" || entry.Name() == "testdata"):
+		case entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "objstore-data" || entry.Name() == "testdata" || name == "integration"):
 			return fs.SkipDir
 		case !entry.Type().IsRegular() || strings.HasSuffix(name, "_test.go") || entry.Name() == "objstore":
 			return nil
@@ -97,4 +98,24 @@ func TestTheModuleWorksOutsideTheCheckout(t *testing.T) {
 	need(t, "curl")
 	const job = `echo hello > o && swift upload c o && curl -sSf "$("$0" tempurl GET 1h $OBJSTORE_URL/v1/AUTH_test/c/o key)"`
 	expectSame(t, "the main job", output(t, command(t, installed, "exec", "--temp-url-key", "key", "--", "sh", "-c", job, installed)), "o\nhello\n")
+}
+
+// The Swift clients that a project pins are the very code that it tests.
+func TestImportingServertestRaisesNoSwiftClient(t *testing.T) {
+	t.Parallel()
+	pins := []string{"github.com/gophercloud/gophercloud/v2 v2.4.0", "github.com/ncw/swift/v2 v2.0.2"}
+	root, err := filepath.Abs("..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	consumer := fileTree{
+		"go.mod": "module consumer\ngo 1.25.0\nrequire (\n" + strings.Join(pins, "\n") + "\n" + modulePath + " v0.0.0\n)\n" +
+			"replace " + modulePath + " => " + strconv.Quote(root) + "\n",
+		"clients.go":   "package consumer\nimport (\n_ \"github.com/gophercloud/gophercloud/v2\"\n_ \"github.com/ncw/swift/v2\"\n)\n",
+		"link_test.go": consumerTest,
+	}.write(t)
+	tidy, list := goTool(t, "mod", "tidy"), goTool(t, "list", "-m", "all")
+	tidy.Dir, list.Dir = consumer, consumer
+	output(t, tidy)
+	expectParts(t, output(t, list), pins[0]+"\n", pins[1]+"\n")
 }

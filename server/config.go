@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/seed"
+	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/fixture/seed"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -79,10 +81,23 @@ func (c Config) complete() (Config, error) {
 	case !hasOwner && !c.seed().IsEmpty():
 		return c, errors.New("a seed, containers and a temp URL key go to the first owner's account, but no user is an owner")
 	}
-	if err := checkPublicURL(c.PublicURL); err != nil {
-		return c, err
+	return c, checkPublicURL(c.PublicURL)
+}
+
+// cluster returns the cluster to stand in for: the dialect's, changed by the settings in c.
+func (c Config) cluster(d dialect) (_ *cluster.Cluster, err error) {
+	like := cluster.Default()
+	d.Adjust(like)
+	if len(c.Digests) > 0 {
+		hashes, err := signing.AllowedDigests(c.Digests)
+		if err != nil {
+			return nil, err
+		}
+		digests := cluster.AllowDigests(hashes)
+		like.TempURL.Digests, like.FormPost = digests, &digests
 	}
-	return c.withDialect()
+	like.TempURL.LinkSettings, err = signing.LinkSettings(c.TempURL).Over(like.TempURL.LinkSettings)
+	return like, err
 }
 
 func checkPublicURL(text string) error {

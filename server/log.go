@@ -1,30 +1,37 @@
 package server
 
 import (
+	"errors"
 	"log/slog"
 	"net/http"
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/control"
-	"github.com/objstore/objstore/internal/radosgw"
-	"github.com/objstore/objstore/internal/redact"
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/wire"
 )
 
 // describe fills in what the client asked for. It is put off until someone wants it.
 func (e *exchange) describe() {
 	if e.entry.Path == "" {
-		e.entry.Path, e.entry.Query = redact.Text(e.request.URL.Path), redact.Query(e.request.URL.RawQuery)
+		e.entry.Path, e.entry.Query = redactText(e.request.URL.Path), redactQuery(e.request.URL.RawQuery)
 	}
 }
 
-// record brings the journal up to date.
+// record brings the entry and the journal up to date with the handlers' notes.
 func (e *exchange) record() {
-	if journal := e.observer.journal; journal != nil && e.unjournaled && !control.IsExempt(e.request) {
-		e.describe()
-		journal.Record(&e.entry)
+	e.entry.User = e.notes.User
+	if reason := e.notes.Reason; reason != nil {
+		e.entry.Reason, e.entry.Cause = redactText(reason.Error()), ""
+		if refusal := new(auth.Refusal); errors.As(reason, &refusal) {
+			e.entry.Cause = refusal.Cause
+		}
 	}
-	e.unjournaled = false
+	if e.underTest {
+		e.describe()
+		e.observer.journal.Record(&e.entry)
+	}
 }
 
 // log writes the request's one line.
@@ -35,7 +42,7 @@ func (e *exchange) log() {
 		level, message = slog.LevelWarn, "refused"
 	case entry.Status >= http.StatusInternalServerError:
 		level, message = slog.LevelError, "failed"
-	case entry.Reason == "" && isRoutine(e.request):
+	case entry.Reason == "" && e.isRoutine():
 		level = slog.LevelDebug
 	}
 	ctx, log := e.request.Context(), e.observer.logger.Handler()
@@ -53,9 +60,11 @@ func (e *exchange) log() {
 	_ = log.Handle(ctx, line) // There is nowhere to report a log that fails.
 }
 
-// isRoutine reports whether r is of a kind that health checks and the console send all the time.
-func isRoutine(r *http.Request) bool {
-	return strings.TrimPrefix(r.URL.Path, radosgw.Prefix) == "/healthcheck" || r.Method == http.MethodGet && control.IsExempt(r)
+// isRoutine reports whether the request is of a kind that health checks, the console and servertest send all the time.
+func (e *exchange) isRoutine() bool {
+	r := e.request
+	_, inProcess := e.ResponseWriter.(*wire.Recorder)
+	return r.URL.Path == e.observer.healthPath || r.Method == http.MethodGet && (inProcess || strings.HasPrefix(r.URL.Path, control.Prefix))
 }
 
 // optional returns an attribute that handlers leave out if the value is empty.

@@ -1,10 +1,8 @@
 package server
 
 import (
-	"context"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -12,14 +10,13 @@ import (
 	"net/http"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"time"
 
-	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/control"
-	"github.com/objstore/objstore/internal/cork"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/redact"
+	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // reasonHeader tells a client why it was refused, if control is on.
@@ -27,10 +24,13 @@ const reasonHeader = "X-Objstore-Reason"
 
 // observer gives each request an id, survives its panic, and logs and journals it.
 type observer struct {
-	next    http.Handler
-	logger  *slog.Logger
-	now     func() time.Time
-	journal *control.Journal // nil unless control is on
+	routes     wire.Routes
+	logger     *slog.Logger
+	now        func() time.Time
+	healthPath string
+	// These are nil unless control is on. The handler is routes behind the faults.
+	journal *control.Journal
+	faulty  http.Handler
 }
 
 // exchange is one request being observed, and the writer of its response.
@@ -39,17 +39,19 @@ type exchange struct {
 	observer *observer
 	request  *http.Request
 	start    time.Time
+	notes    wire.Notes
 	entry    control.Request
 	sent     int64
-	// unjournaled means that entry has changed since the journal last had it.
-	unjournaled bool
+	// underTest means that faults and the journal apply. They pass over control
+	// and the console, and the requests that servertest itself makes in process.
+	underTest bool
 }
 
-type exchangeKey struct{}
-
 func (o *observer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	e := &exchange{ResponseWriter: w, observer: o, request: r, start: time.Now(), unjournaled: true}
-	e.entry = control.Request{Time: o.now().UTC(), Method: redact.Text(r.Method)}
+	_, inProcess := w.(*wire.Recorder)
+	e := &exchange{ResponseWriter: w, observer: o, request: r, start: time.Now()}
+	e.underTest = o.journal != nil && !inProcess && !strings.HasPrefix(r.URL.Path, control.Prefix)
+	e.entry = control.Request{Time: o.now().UTC(), Method: redactText(r.Method)}
 	e.entry.TransID = transactionID(e.entry.Time, r.Header.Get("X-Trans-Id-Extra"))
 	ids := []string{e.entry.TransID}
 	w.Header()["X-Trans-Id"], w.Header()["X-Openstack-Request-Id"] = ids, ids
@@ -57,7 +59,11 @@ func (o *observer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer e.log()
 	defer e.record()
 	defer e.recover()
-	o.next.ServeHTTP(e, r.WithContext(context.WithValue(r.Context(), exchangeKey{}, e)))
+	if r = r.WithContext(wire.WithNotes(r.Context(), &e.notes)); e.underTest {
+		o.faulty.ServeHTTP(e, r)
+	} else {
+		o.routes.ServeHTTP(e, r)
+	}
 	e.WriteHeader(http.StatusOK)
 }
 
@@ -76,39 +82,15 @@ func transactionID(now time.Time, extra string) string {
 	return string(id)
 }
 
-// explain records why r failed. Every filter and handler reports to it.
-func explain(r *http.Request, reason error) {
-	e, ok := r.Context().Value(exchangeKey{}).(*exchange)
-	if !ok {
-		return
-	}
-	e.entry.Reason, e.entry.Cause, e.unjournaled = redact.Text(reason.Error()), "", true
-	if refusal := new(auth.Refusal); errors.As(reason, &refusal) {
-		e.entry.Cause = refusal.Cause
-	}
-}
-
-// noteUser records who a request's grant belongs to.
-func noteUser(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		grant, _ := auth.FromContext(r.Context())
-		if user, ok := grant.User(); ok {
-			r.Context().Value(exchangeKey{}).(*exchange).entry.User = user.ID()
-		}
-		next.ServeHTTP(w, r)
-	})
-}
-
 // WriteHeader journals the request before the client can learn that it is done.
 func (e *exchange) WriteHeader(status int) {
 	if e.entry.Status != 0 {
 		return
 	}
 	e.entry.Status = status
-	if e.observer.journal != nil && e.entry.Reason != "" {
+	if e.record(); e.observer.journal != nil && e.entry.Reason != "" {
 		e.Header().Set(reasonHeader, headerText(e.entry.Reason))
 	}
-	e.record()
 	e.ResponseWriter.WriteHeader(status)
 }
 
@@ -128,7 +110,7 @@ func headerText(s string) string {
 
 func (e *exchange) Write(p []byte) (int, error) {
 	e.WriteHeader(http.StatusOK)
-	n, err := cork.Write(e.request.Context(), e.ResponseWriter, p)
+	n, err := transport.Write(e.request.Context(), e.ResponseWriter, p)
 	e.sent += int64(n)
 	return n, err
 }
@@ -150,8 +132,8 @@ func (e *exchange) recover() {
 		return
 	}
 	if cause != http.ErrAbortHandler { //nolint:errorlint // net/http compares it in the same way.
-		e.entry.Reason, e.unjournaled = redact.Text(fmt.Sprint("panic: ", cause)), true
-		e.observer.logger.Error(e.entry.Reason, "id", e.entry.TransID, "stack", string(debug.Stack()))
+		e.notes.Reason = fmt.Errorf("panic: %v", cause)
+		e.observer.logger.Error(redactText(e.notes.Reason.Error()), "id", e.entry.TransID, "stack", string(debug.Stack()))
 		if e.entry.Status == 0 {
 			wire.Page(http.StatusInternalServerError).Send(e)
 			return

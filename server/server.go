@@ -7,15 +7,19 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"os"
 	"sync"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/fixture/control"
 	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/metadata"
 )
@@ -23,13 +27,15 @@ import (
 // Server is an object store. It is safe for concurrent use.
 type Server struct {
 	cfg     Config
+	dialect dialect
+	cluster *cluster.Cluster
 	clock   *control.Clock
 	users   *auth.Service
 	store   *store.Store
 	tempDir string // removed at Close
 
 	handler http.Handler
-	network *network
+	network *transport.Server
 
 	// Each request holds inUse for reading, so that Close can wait for them all.
 	inUse  sync.RWMutex
@@ -43,9 +49,15 @@ func New(cfg Config) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{cfg: cfg, clock: control.NewClock(cfg.Now)}
-	s.network = newNetwork(s, cfg)
+	if s.dialect, err = cfg.dialect(); err != nil {
+		return nil, err
+	}
+	if s.cluster, err = cfg.cluster(s.dialect); err != nil {
+		return nil, err
+	}
+	s.network = transport.NewServer(s, cfg.IdleTimeout, cfg.Logger)
 	s.users, err = auth.NewService(auth.Config{
-		Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now, OnRefusal: explain,
+		Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
 	})
 	if err != nil {
 		return nil, err
@@ -70,7 +82,7 @@ func (s *Server) openStore() (err error) {
 		}
 		dir = s.tempDir
 	}
-	s.store, err = store.Open(dir, store.Options{NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
+	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
 	switch {
 	case errors.Is(err, metadata.ErrLocked):
 		return fmt.Errorf("data folder %s is %w; stop that, or use another folder", dir, err)
@@ -102,10 +114,23 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.handler.ServeHTTP(w, r)
 }
 
+// Serve answers the connections that l accepts, and closes l when it returns.
+// After Shutdown or Close it returns nil.
+func (s *Server) Serve(l net.Listener) error { return s.network.Serve(l, nil) }
+
+// ServeTLS is Serve over TLS. Like Swift, it speaks HTTP/1.1 only.
+func (s *Server) ServeTLS(l net.Listener, cert tls.Certificate) error {
+	return s.network.Serve(l, &tls.Config{Certificates: []tls.Certificate{cert}, NextProtos: []string{"http/1.1"}})
+}
+
+// Shutdown stops accepting requests, and waits until those under way have
+// finished or ctx ends. The server must still be closed.
+func (s *Server) Shutdown(ctx context.Context) error { return s.network.Shutdown(ctx) }
+
 // Close drops the connections that Serve accepted, waits for every handler to
 // return, and closes the store. To let requests finish first, call Shutdown.
 func (s *Server) Close() error {
-	err := s.network.close()
+	err := s.network.Close()
 	s.inUse.Lock()
 	defer s.inUse.Unlock()
 	if s.closed {

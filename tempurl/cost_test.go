@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -19,7 +19,7 @@ func signedWith(key string) *http.Request {
 // AllocsPerRun cannot run beside parallel tests.
 func TestAGoodLinkCostsOneHMACForEachKeyTried(t *testing.T) {
 	f, keys := newFilter(t, keys(), tempurl.Config{}), slices.Concat(keys().Account, keys().Container)
-	good := signature.Sign(crypto.SHA256, accountKey, "text")
+	good := signing.Sign(crypto.SHA256, accountKey, "text")
 	hmac := testing.AllocsPerRun(100, func() { good.Signs("text", keys[:1]) })
 	for i, key := range keys {
 		r := signedWith(key)
@@ -38,7 +38,7 @@ func BenchmarkVerify(b *testing.B) {
 	b.Run("bare HMAC", func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			signature.Sign(crypto.SHA256, accountKey, "GET\n1700000600\n"+object)
+			signing.Sign(crypto.SHA256, accountKey, "GET\n1700000600\n"+object)
 		}
 	})
 	for _, bc := range []struct{ name, key string }{{"first key", accountKey}, {"fourth key", keys().Container[1]}, {"refused", "wrong"}} {

@@ -4,17 +4,15 @@ import (
 	"context"
 	"crypto"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
-	"strings"
+	"path"
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/linkrules"
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // Options are the settings of Swift's tempurl filter. A nil list means Swift's
@@ -48,47 +46,24 @@ type Filter struct {
 	keys auth.KeySource
 	cfg  Config
 
-	incoming, outgoing linkrules.HeaderRule
+	incoming, outgoing signing.HeaderRule
 }
 
 // NewFilter returns a filter that checks signatures against keys.
 func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 	var err error
-	if cfg.Digests, err = signature.Allowed(cfg.Digests); err != nil {
+	if cfg.Digests, err = signing.AllowedDigests(cfg.Digests); err != nil {
 		return nil, err
 	}
 	if cfg.Now == nil {
 		cfg.Now = time.Now
 	}
-	cfg.Options = Options{
-		Methods:               normalize(cfg.Methods, strings.ToUpper, linkrules.Methods()...),
-		IncomingRemoveHeaders: normalize(cfg.IncomingRemoveHeaders, headerPattern, "x-timestamp", "x-open-expired"),
-		IncomingAllowHeaders:  normalize(cfg.IncomingAllowHeaders, headerPattern),
-		OutgoingRemoveHeaders: normalize(cfg.OutgoingRemoveHeaders, headerPattern, "x-object-meta-*"),
-		OutgoingAllowHeaders:  normalize(cfg.OutgoingAllowHeaders, headerPattern, "x-object-meta-public-*"),
+	settings, err := signing.LinkSettings(cfg.Options).Over(signing.DefaultLinkSettings())
+	if err != nil {
+		return nil, err
 	}
-	for _, method := range cfg.Methods {
-		if !slices.Contains(linkrules.Methods(), method) {
-			return nil, fmt.Errorf("links cannot allow method %q: choose from %s", method, strings.Join(linkrules.Methods(), ", "))
-		}
-	}
-	return &Filter{
-		keys:     keys,
-		cfg:      cfg,
-		incoming: linkrules.HeaderRule{Remove: cfg.IncomingRemoveHeaders, Allow: cfg.IncomingAllowHeaders},
-		outgoing: linkrules.HeaderRule{Remove: cfg.OutgoingRemoveHeaders, Allow: cfg.OutgoingAllowHeaders},
-	}, nil
-}
-
-func normalize(list []string, clean func(string) string, defaults ...string) []string {
-	if list == nil {
-		list = defaults
-	}
-	cleaned := make([]string, len(list))
-	for i, item := range list {
-		cleaned[i] = clean(strings.TrimSpace(item))
-	}
-	return cleaned
+	cfg.Options = Options(settings)
+	return &Filter{keys: keys, cfg: cfg, incoming: settings.Incoming(), outgoing: settings.Outgoing()}, nil
 }
 
 // Options returns the options in force, with defaults filled in. The lists must not be changed.
@@ -111,7 +86,7 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 			f.refuse(w, r, err)
 			return
 		}
-		if name, err := linkrules.CheckPointers(r); err != nil {
+		if name, err := signing.CheckPointers(r); err != nil {
 			f.report(r, err)
 			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
 			return
@@ -136,7 +111,7 @@ func (f *Filter) narrow(r *http.Request, u *use) *http.Request {
 func (f *Filter) finish(w http.ResponseWriter, r *http.Request, u *use, status int) (replaced bool) {
 	h := w.Header()
 	f.outgoing.RemoveFrom(h)
-	if !linkrules.IsRead(r) || !wire.Success(status) {
+	if !signing.IsRead(r) || !wire.Success(status) {
 		return false
 	}
 	if u.target.Object == "" && !u.listing {
@@ -163,7 +138,7 @@ func (f *Filter) refuse(w http.ResponseWriter, r *http.Request, err error) {
 }
 
 func (f *Filter) report(r *http.Request, err error) {
-	if f.cfg.OnRefusal != nil {
+	if wire.Explain(r, err); f.cfg.OnRefusal != nil {
 		f.cfg.OnRefusal(r, err)
 	}
 }
@@ -186,13 +161,38 @@ func AllowListing(ctx context.Context) (prefix, query string) {
 		return "", ""
 	}
 	// Swift escapes the colons of a date here, but not the one in a signature.
-	q := wire.Query("").With(linkrules.Prefix, u.prefix) + wire.Query("&"+linkrules.Expires+"="+url.QueryEscape(u.expires))
-	q = q.With(linkrules.Signature, u.signature)
+	q := wire.Query("").With(signing.PrefixParam, u.prefix) + wire.Query("&"+signing.ExpiresParam+"="+url.QueryEscape(u.expires))
+	q = q.With(signing.SignatureParam, u.signature)
 	if u.ipRange != "" {
-		q = q.With(linkrules.IPRange, u.ipRange)
+		q = q.With(signing.IPRangeParam, u.ipRange)
 	}
 	if u.inline {
-		q += "&" + linkrules.Inline
+		q += "&" + signing.InlineParam
 	}
 	return u.prefix, string(q)
+}
+
+// keepOnlyIDs clears what a withdrawn response had put in h.
+func keepOnlyIDs(h http.Header) {
+	signing.HeaderRule{Remove: []string{"*"}, Allow: []string{"x-trans-id", "x-openstack-request-id"}}.RemoveFrom(h)
+}
+
+// disposition returns the Content-Disposition of a download. The URL's wishes
+// come first, then the one stored with the object, then the object's base name.
+func (u *use) disposition(stored string) string {
+	switch inline := u.inline || u.listing; {
+	case inline && u.filename == "":
+		return "inline"
+	case inline:
+		return named("inline", u.filename)
+	case u.filename != "":
+		return named("attachment", u.filename)
+	case stored != "":
+		return stored
+	}
+	return named("attachment", path.Base(u.target.Object))
+}
+
+func named(kind, filename string) string {
+	return kind + `; filename="` + pytext.QuoteExcept(filename, " /") + `"; filename*=UTF-8''` + pytext.Quote(filename)
 }

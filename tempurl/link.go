@@ -14,10 +14,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/linkrules"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 const iso8601 = "2006-01-02T15:04:05Z"
@@ -45,7 +44,7 @@ type Link struct {
 
 // SignedText returns the exact text that the signature covers.
 func (l Link) SignedText() string {
-	return linkrules.Claim{Method: strings.ToUpper(l.Method), Expires: l.Expires.Unix(), Path: l.Path, Prefix: l.Prefix, IPRange: l.IPRange}.Text()
+	return signing.Link{Method: strings.ToUpper(l.Method), Expires: l.Expires.Unix(), Path: l.Path, Prefix: l.Prefix, IPRange: l.IPRange}.Text()
 }
 
 // Sign returns the link's path and query, escaped and ready to follow a host.
@@ -59,7 +58,7 @@ func (l Link) Sign(key string) (string, error) {
 		return "", errors.New("a link needs a method and a key")
 	}
 	digest := cmp.Or(l.Digest, crypto.SHA256)
-	if _, err := signature.Allowed([]crypto.Hash{digest}); err != nil {
+	if _, err := signing.AllowedDigests([]crypto.Hash{digest}); err != nil {
 		return "", err
 	}
 	expires := strconv.FormatInt(l.Expires.Unix(), 10)
@@ -68,21 +67,21 @@ func (l Link) Sign(key string) (string, error) {
 			return "", fmt.Errorf("expiry %s has no four-digit year, so it must be written as a Unix time", expires)
 		}
 	}
-	q := wire.Query("").With(linkrules.Signature, signature.Sign(digest, key, l.SignedText()).Hex()).With(linkrules.Expires, expires)
+	q := wire.Query("").With(signing.SignatureParam, signing.Sign(digest, key, l.SignedText()).Hex()).With(signing.ExpiresParam, expires)
 	if l.IPRange != "" {
 		if _, err := parseIPRange(l.IPRange); err != nil {
 			return "", err
 		}
-		q = q.With(linkrules.IPRange, l.IPRange)
+		q = q.With(signing.IPRangeParam, l.IPRange)
 	}
 	if l.Prefix {
-		q = q.With(linkrules.Prefix, target.Object)
+		q = q.With(signing.PrefixParam, target.Object)
 	}
 	if l.Filename != "" {
-		q = q.With(linkrules.Filename, l.Filename)
+		q = q.With(signing.FilenameParam, l.Filename)
 	}
 	if l.Inline {
-		q += "&" + linkrules.Inline
+		q += "&" + signing.InlineParam
 	}
 	return pytext.Quote(l.Path) + "?" + string(q), nil
 }

@@ -7,10 +7,9 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/linkrules"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // params are the link's parameters as one request sent them.
@@ -28,17 +27,17 @@ func readParams(q wire.Query) (p params) {
 			}
 		}
 		switch name {
-		case linkrules.Signature:
+		case signing.SignatureParam:
 			first(&p.signature, &p.hasSignature)
-		case linkrules.Expires:
+		case signing.ExpiresParam:
 			first(&p.expires, &p.hasExpires)
-		case linkrules.Prefix:
+		case signing.PrefixParam:
 			first(&p.prefix, &p.hasPrefix)
-		case linkrules.IPRange:
+		case signing.IPRangeParam:
 			first(&p.ipRange, &hasIPRange)
-		case linkrules.Filename:
+		case signing.FilenameParam:
 			first(&p.filename, &hasFilename)
-		case linkrules.Inline:
+		case signing.InlineParam:
 			p.inline = true
 		}
 	}
@@ -72,10 +71,10 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := signature.CheckExpiry("link", expires, f.cfg.Now()); err != nil {
+	if err := signing.CheckExpiry("link", expires, f.cfg.Now()); err != nil {
 		return nil, err
 	}
-	sig, err := signature.Parse(p.signature, f.cfg.Digests)
+	sig, err := signing.Parse(p.signature, f.cfg.Digests)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +89,7 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := signature.CheckKeys(keys, target.Account, target.Container); err != nil {
+	if err := signing.CheckKeys(keys, target.Account, target.Container); err != nil {
 		return nil, err
 	}
 
@@ -99,10 +98,10 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 		name = p.prefix
 	}
 	path := "/v1/" + target.Account + "/" + target.Container + "/" + name
-	c := linkrules.Claim{Method: r.Method, Expires: expires, Path: path, Prefix: p.hasPrefix, IPRange: p.ipRange}
+	c := signing.Link{Method: r.Method, Expires: expires, Path: path, Prefix: p.hasPrefix, IPRange: p.ipRange}
 	grant, ok := grantFor(c, sig, keys, target)
 	if !ok {
-		return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Slips(r, p.expires))
+		return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Mistakes(r, p.expires))
 	}
 	return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
 }
@@ -111,9 +110,9 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 func checkWhole(r *http.Request, p params) error {
 	switch {
 	case !p.hasSignature:
-		return linkrules.Incomplete(r, linkrules.Signature)
+		return signing.Incomplete(r, signing.SignatureParam)
 	case !p.hasExpires:
-		return linkrules.Incomplete(r, linkrules.Expires)
+		return signing.Incomplete(r, signing.ExpiresParam)
 	}
 	return nil
 }
@@ -126,13 +125,13 @@ func parseExpiry(text string) (int64, error) {
 	if t, err := time.Parse("2006-1-2T15:4:5Z", strings.ToUpper(text)); err == nil && !strings.ContainsAny(text, ".,") {
 		return t.Unix(), nil
 	}
-	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", linkrules.Expires, iso8601)
+	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", signing.ExpiresParam, iso8601)
 }
 
 func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 	target, _ := wire.ParseTarget(r.URL.Path)
 	// A link for the empty prefix may read the container's own web page.
-	wholeContainer := linkrules.IsRead(r) && p.hasPrefix && p.prefix == ""
+	wholeContainer := signing.IsRead(r) && p.hasPrefix && p.prefix == ""
 	switch {
 	case !slices.Contains(f.cfg.Methods, r.Method):
 		return target, auth.Refuse(auth.MethodNotAllowed, "method %s is not allowed for links; the allowed methods are %v", r.Method, f.cfg.Methods)
@@ -142,4 +141,22 @@ func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 		return target, auth.Refuse(auth.OutsidePrefix, "object %q is outside the link's prefix %q", target.Object, p.prefix)
 	}
 	return target, nil
+}
+
+// grantFor returns what sig earns if one of keys signed c. It applies the HEAD
+// rule: a link to read, create or update an object may also HEAD it.
+func grantFor(c signing.Link, sig signing.Signature, keys auth.Keys, target wire.Target) (g auth.Grant, ok bool) {
+	methods := []string{c.Method}
+	if c.Method == http.MethodHead {
+		methods = []string{http.MethodGet, http.MethodHead, http.MethodPut, http.MethodPost}
+	}
+	for _, c.Method = range methods {
+		switch text := c.Text(); {
+		case sig.Signs(text, keys.Account):
+			return auth.ForAccount(target.Account), true
+		case sig.Signs(text, keys.Container):
+			return auth.ForContainer(target.Account, target.Container), true
+		}
+	}
+	return auth.Grant{}, false
 }

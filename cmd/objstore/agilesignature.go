@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/objstore/objstore/internal/agile"
+	"github.com/objstore/objstore/internal/api/agile"
 )
 
 // agileSignatureCmd prints an X-Agile-Signature header, as "curl -H" takes it.

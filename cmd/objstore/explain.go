@@ -12,11 +12,10 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/linkrules"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/radosgw"
-	"github.com/objstore/objstore/internal/signature"
+	"github.com/objstore/objstore/internal/api/radosgw"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -40,7 +39,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	methods := linkrules.Methods()
+	methods := signing.LinkMethods()
 	if c.Method != "" {
 		methods = []string{strings.ToUpper(strings.TrimSpace(c.Method))}
 	}
@@ -58,8 +57,8 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 		return exitCode(1)
 	}
 	verdict := "good for " + strings.Join(allowed, " and ")
-	expires, _ := wire.Query(request.URL.RawQuery).First(linkrules.Expires)
-	if unix, _ := pytext.Int(expires); signature.InMilliseconds(unix) {
+	expires, _ := wire.Query(request.URL.RawQuery).First(signing.ExpiresParam)
+	if unix, _ := pytext.Int(expires); signing.InMilliseconds(unix) {
 		verdict += ", but its expiry is in milliseconds, so it never expires"
 	}
 	_, err = fmt.Fprintln(env.stdout, verdict)
@@ -70,7 +69,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Request) error, error) {
 	keys := auth.Keys{Account: c.Key}
 	if layout, ok := c.layout(path); ok {
-		v := radosgw.Verifier{Layout: layout, Methods: linkrules.Methods(), Digests: c.AllowedDigests, Now: now}
+		v := radosgw.Verifier{Layout: layout, Methods: signing.LinkMethods(), Digests: c.AllowedDigests, Now: now}
 		if len(v.Digests) == 0 {
 			v.Digests = radosgw.Digests()
 		}
@@ -94,7 +93,7 @@ func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
 		return nil, err
 	}
 	request.RequestURI = request.URL.RequestURI()
-	ipRange, _ := wire.Query(request.URL.RawQuery).First(linkrules.IPRange)
+	ipRange, _ := wire.Query(request.URL.RawQuery).First(signing.IPRangeParam)
 	client, _, _ := strings.Cut(ipRange, "/")
 	if c.IP != "" {
 		client = strings.TrimSpace(c.IP)

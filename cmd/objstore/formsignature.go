@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/formpost"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 type formSignatureCmd struct {

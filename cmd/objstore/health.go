@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/radosgw"
+	"github.com/objstore/objstore/internal/api/radosgw"
 )
 
 type healthCmd struct {

@@ -7,8 +7,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"time"
+
+	"github.com/objstore/objstore/internal/cluster"
 )
 
 type commands struct {
@@ -68,4 +72,15 @@ func run(ctx context.Context, args []string, env *environment) int {
 // complain prints an error on one line.
 func (env *environment) complain(err error) {
 	fmt.Fprintln(env.stderr, "objstore:", strings.ReplaceAll(err.Error(), "\n", "; "))
+}
+
+type versionCmd struct{}
+
+func (versionCmd) Run(env *environment) error {
+	version := "(devel)"
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		version = build.Main.Version
+	}
+	_, err := fmt.Fprintf(env.stdout, "objstore %s (Swift API %s, %s, %s/%s)\n", version, cluster.Default().Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return err
 }

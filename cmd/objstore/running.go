@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/objstore/objstore/internal/selfsigned"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/server"
 )
 
@@ -122,7 +122,7 @@ func (r *running) selfSigned(f *serverFlags, address *net.TCPAddr) (cert tls.Cer
 			return cert, err
 		}
 	}
-	if cert, r.caFile, err = selfsigned.Load(cmp.Or(r.tempDir, f.Data), hosts); err != nil {
+	if cert, r.caFile, err = transport.SelfSigned(cmp.Or(r.tempDir, f.Data), hosts); err != nil {
 		return cert, fmt.Errorf("making a self-signed certificate: %w", err)
 	}
 	return cert, nil

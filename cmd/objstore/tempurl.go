@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/objstore/objstore/internal/linkrules"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/radosgw"
+	"github.com/objstore/objstore/internal/api/radosgw"
+	"github.com/objstore/objstore/internal/signing"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -48,8 +48,8 @@ func (c *tempURLCmd) Run(env *environment) error {
 		return err
 	}
 	method := strings.ToUpper(strings.TrimSpace(c.Method))
-	if !slices.Contains(linkrules.Methods(), method) {
-		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(linkrules.Methods(), ", "), c.Method)
+	if !slices.Contains(signing.LinkMethods(), method) {
+		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(signing.LinkMethods(), ", "), c.Method)
 	}
 	origin, path := splitURL(c.Path)
 	sign := tempurl.Link.Sign

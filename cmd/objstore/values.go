@@ -10,8 +10,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/objstore/objstore/internal/signature"
-	"github.com/objstore/objstore/internal/span"
+	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/signing"
 )
 
 // The types of flags' values. Each takes any letter case and stray spaces.
@@ -34,7 +34,7 @@ func splitWords(text []byte) []string {
 type digest crypto.Hash
 
 func (d *digest) UnmarshalText(text []byte) error {
-	hash, err := signature.ParseDigest(tidy(text))
+	hash, err := signing.ParseDigest(tidy(text))
 	*d = digest(hash)
 	return err
 }
@@ -47,7 +47,7 @@ func (d *digests) UnmarshalText(text []byte) error {
 		return errors.New("name at least one of sha1, sha256 and sha512")
 	}
 	for _, name := range names {
-		hash, err := signature.ParseDigest(name)
+		hash, err := signing.ParseDigest(name)
 		if err != nil {
 			return err
 		}
@@ -63,7 +63,7 @@ func (d *duration) UnmarshalText(text []byte) (err error) {
 	if _, err := strconv.ParseInt(tidy(text), 10, 64); err == nil {
 		text = []byte(tidy(text) + "s")
 	}
-	d.value, err = span.Parse(string(text))
+	d.value, err = control.ParseDuration(string(text))
 	return err
 }
 
@@ -97,7 +97,7 @@ func expiry(text string, absolute bool, now time.Time) (time.Time, error) {
 	}
 	if absolute {
 		unix, err := strconv.ParseInt(text, 10, 64)
-		if err != nil || unix < 0 || signature.InMilliseconds(unix) {
+		if err != nil || unix < 0 || signing.InMilliseconds(unix) {
 			return now, errors.New("with --absolute, SECONDS must be a Unix time in seconds, or a date such as 2030-01-02T15:04:05Z")
 		}
 		return time.Unix(unix, 0), nil

@@ -14,7 +14,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/wire"
 )
 
 //go:embed assets
@@ -26,9 +27,11 @@ var assets embed.FS
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
-// Handler serves the console at [control.Prefix]. Whatever the method, it
-// answers 404 for a path that is not one of its files.
-func Handler() http.Handler { return http.HandlerFunc(serve) }
+// Routes serves the console at [control.Prefix]. Whatever the method, it
+// answers 404 for a path below that which is not one of its files.
+func Routes() wire.Routes {
+	return wire.Routes{wire.Under(strings.TrimSuffix(control.Prefix, "/"), http.HandlerFunc(serve))}
+}
 
 func serve(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()

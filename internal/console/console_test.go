@@ -12,7 +12,7 @@ import (
 
 func request(method, target string) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
-	Handler().ServeHTTP(w, httptest.NewRequest(method, target, nil))
+	Routes().ServeHTTP(w, httptest.NewRequest(method, target, nil))
 	return w
 }
 

@@ -25,9 +25,9 @@ func assign[T any](field, value *T) {
 }
 
 // openAccount returns the account as it is, or as its first use would make it.
-func (t *txn) openAccount(at *place) (a metadata.Account, isNew bool, err error) {
+func (t *Tx) openAccount(at *place) (a metadata.Account, isNew bool, err error) {
 	a = at.account
-	if err := checkNameLength("Account", a.Name, MaxAccountName); err != nil {
+	if err := checkNameLength("Account", a.Name, t.cluster.MaxAccountName); err != nil {
 		return a, false, err
 	}
 	switch {
@@ -39,10 +39,18 @@ func (t *txn) openAccount(at *place) (a metadata.Account, isNew bool, err error)
 	return metadata.Account{Name: a.Name, Created: metadata.At(t.now)}, true, nil
 }
 
+func (t *Tx) ensureAccount(at *place) (metadata.Account, error) {
+	a, isNew, err := t.openAccount(at)
+	if isNew {
+		t.PutAccount(a)
+	}
+	return a, err
+}
+
 // Account returns an account and the containers that l selects. One that was
 // never written reads as empty. Only an owner sees its keys and ACL.
 func (h Handle) Account(name string, l Listing) (a metadata.Account, items []Item, err error) {
-	err = h.viewCounts(func(t *txn) error {
+	err = h.viewCounts(func(t *Tx) error {
 		at, err := t.authorize(Path{Account: name}, auth.Read)
 		if err != nil {
 			return err
@@ -71,7 +79,7 @@ func (h Handle) UpdateAccount(name string, change AccountChange) error {
 }
 
 func (h Handle) writeAccount(name string, action auth.Action, change AccountChange) (created bool, err error) {
-	err = h.update(func(t *txn) error {
+	err = h.Update(func(t *Tx) error {
 		if err := t.checkAccountQuotas(change.Quotas); err != nil {
 			return err
 		}
@@ -83,7 +91,7 @@ func (h Handle) writeAccount(name string, action auth.Action, change AccountChan
 		if a, created, err = t.openAccount(at); err != nil {
 			return err
 		}
-		if a.Meta, err = mergeMeta("account", a.Meta, change.Meta); err != nil {
+		if a.Meta, err = t.mergeMeta("account", a.Meta, change.Meta); err != nil {
 			return err
 		}
 		a.Quotas = merge(a.Quotas, change.Quotas)
@@ -99,7 +107,7 @@ func (h Handle) writeAccount(name string, action auth.Action, change AccountChan
 // reseller. A large account goes in several transactions, and its record last.
 func (h Handle) DeleteAccount(name string) error {
 	for done := false; !done; {
-		err := h.free(func(t *txn) error {
+		err := h.free(func(t *Tx) error {
 			at, err := t.authorize(Path{Account: name}, auth.Manage)
 			if err != nil {
 				return err
@@ -108,7 +116,7 @@ func (h Handle) DeleteAccount(name string) error {
 				return ErrNoAccount
 			}
 			if done = t.purge(name); done {
-				t.PutAccount(metadata.Account{Name: name, Deleted: t.stamp()})
+				t.PutAccount(metadata.Account{Name: name, Deleted: t.Stamp()})
 			}
 			return nil
 		})
@@ -120,7 +128,7 @@ func (h Handle) DeleteAccount(name string) error {
 }
 
 // purge deletes about one batch of an account's contents, and reports whether none were left.
-func (t *txn) purge(account string) (empty bool) {
+func (t *Tx) purge(account string) (empty bool) {
 	containers := collect(t.Containers(account, metadata.Query{}), deleteBatch, containerItem)
 	room := deleteBatch
 	for _, item := range containers {

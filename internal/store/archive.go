@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -22,7 +22,7 @@ type Archive struct {
 // ErrNoArchive means that an object could not be moved to its container's archive.
 var ErrNoArchive = errors.New("the object cannot be archived")
 
-func (t *txn) archiveOf(c *metadata.Container) (*metadata.Container, bool) {
+func (t *Tx) archiveOf(c *metadata.Container) (*metadata.Container, bool) {
 	name, _, _ := strings.Cut(pytext.Unquote(c.Archive), "/")
 	archive, ok := t.Container(c.Account, name)
 	return &archive, ok
@@ -32,8 +32,8 @@ func (t *txn) archiveOf(c *metadata.Container) (*metadata.Container, bool) {
 func archivePrefix(name string) string { return fmt.Sprintf("%03x%s/", len(name), name) }
 
 // current returns the live object of a name, through its pointer if it has one.
-func (t *txn) current(c *metadata.Container, name string) (metadata.Object, bool) {
-	o, exists := t.live(c, metadata.Slot{Name: name})
+func (t *Tx) current(c *metadata.Container, name string) (metadata.Object, bool) {
+	o, exists := t.Live(c, metadata.Slot{Name: name})
 	if !exists {
 		return o, false
 	}
@@ -42,7 +42,7 @@ func (t *txn) current(c *metadata.Container, name string) (metadata.Object, bool
 }
 
 // archiveCurrent copies the object that is about to go, if its container has an archive.
-func (t *txn) archiveCurrent(c *metadata.Container, name string) error {
+func (t *Tx) archiveCurrent(c *metadata.Container, name string) error {
 	if c.Archive == "" {
 		return nil
 	}
@@ -52,7 +52,7 @@ func (t *txn) archiveCurrent(c *metadata.Container, name string) error {
 	return nil
 }
 
-func (t *txn) addToArchive(c *metadata.Container, name string, o metadata.Object) error {
+func (t *Tx) addToArchive(c *metadata.Container, name string, o metadata.Object) error {
 	archive, exists := t.archiveOf(c)
 	if !exists {
 		return fmt.Errorf("%w: there is no container %q", ErrNoArchive, archive.Name)
@@ -65,20 +65,20 @@ func (t *txn) addToArchive(c *metadata.Container, name string, o metadata.Object
 		}
 	}
 	archived := archivePrefix(name) + at.String()
-	if len(archived) > MaxObjectName {
-		return fmt.Errorf("%w: its name there would pass %d bytes", ErrNoArchive, MaxObjectName)
+	if len(archived) > t.cluster.MaxObjectName {
+		return fmt.Errorf("%w: its name there would pass %d bytes", ErrNoArchive, t.cluster.MaxObjectName)
 	}
 	t.write(archive, archived, o)
 	return nil
 }
 
-func (t *txn) newestArchived(archive *metadata.Container, name string, n int) []Item {
+func (t *Tx) newestArchived(archive *metadata.Container, name string, n int) []Item {
 	q := metadata.Query{Prefix: archivePrefix(name), Reverse: true}
 	return collect(t.Objects(archive, q, t.shown(Listing{})), n, objectItem)
 }
 
 // archiveDelete does the archive's part of a delete, and reports whether that was all of it.
-func (t *txn) archiveDelete(c *metadata.Container, name string) (done bool, err error) {
+func (t *Tx) archiveDelete(c *metadata.Container, name string) (done bool, err error) {
 	switch {
 	case c.Archive == "":
 		return false, nil
@@ -92,7 +92,7 @@ func (t *txn) archiveDelete(c *metadata.Container, name string) (done bool, err 
 }
 
 // popArchive undoes the last write to name, and reports whether there was one to undo.
-func (t *txn) popArchive(c *metadata.Container, name string) bool {
+func (t *Tx) popArchive(c *metadata.Container, name string) bool {
 	archive, _ := t.archiveOf(c)
 	newest := t.newestArchived(archive, name, 2)
 	if len(newest) == 0 {

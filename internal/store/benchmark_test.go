@@ -23,7 +23,7 @@ func benchmarkStore(b *testing.B, opts Options, count int) (r *rig) {
 	r.putContainer("c", ContainerChange{})
 	const batch = 1000
 	for first := 0; first < count; first += batch {
-		r.must(r.update(func(t *txn) error {
+		r.must(r.Update(func(t *Tx) error {
 			c, _ := t.Container(rigAccount, "c")
 			for i := first; i < first+batch; i++ {
 				t.write(&c, fmt.Sprintf("%06d/photo-%02d.jpg", i/100, i%100), metadata.Object{

@@ -21,7 +21,7 @@ type ContainerChange struct {
 
 // Container returns a container and the objects that l selects. Only an owner sees its keys and ACLs.
 func (h Handle) Container(p Path, l Listing) (c metadata.Container, items []Item, err error) {
-	err = h.viewCounts(func(t *txn) error {
+	err = h.viewCounts(func(t *Tx) error {
 		at, err := t.enter(p, auth.Read)
 		if err != nil {
 			return err
@@ -40,16 +40,13 @@ func (h Handle) Container(p Path, l Listing) (c metadata.Container, items []Item
 
 // PutContainer creates or updates a container, and creates its account on first use.
 func (h Handle) PutContainer(p Path, change ContainerChange) (created bool, err error) {
-	err = h.update(func(t *txn) error {
+	err = h.Update(func(t *Tx) error {
 		at, err := t.authorize(p, auth.Write)
 		if err != nil {
 			return err
 		}
 		if created = !at.hasContainer; created {
-			if err := t.checkNameFree(p); err != nil {
-				return err
-			}
-			if err := t.prepareContainer(at); err != nil {
+			if err := t.prepareContainer(at, true); err != nil {
 				return err
 			}
 		}
@@ -58,26 +55,22 @@ func (h Handle) PutContainer(p Path, change ContainerChange) (created bool, err 
 	return created, err
 }
 
-func (t *txn) prepareContainer(at *place) error {
+func (t *Tx) prepareContainer(at *place, asked bool) error {
 	if name := at.container.Name; name == "" || strings.Contains(name, "/") {
 		return InvalidError("Container name cannot be empty or contain slashes")
 	}
-	if err := checkNameLength("Container", at.container.Name, MaxContainerName); err != nil {
+	if err := checkNameLength("Container", at.container.Name, t.cluster.MaxContainerName); err != nil {
 		return err
 	}
-	account, isNew, err := t.openAccount(at)
-	if err != nil {
+	if _, err := t.ensureAccount(at); err != nil || t.store.BeforeContainer == nil {
 		return err
 	}
-	if isNew {
-		t.PutAccount(account)
-	}
-	return t.noteOwner(account.Name, at.container.Name)
+	return t.store.BeforeContainer(t, Path{Account: at.account.Name, Container: at.container.Name}, asked)
 }
 
 // UpdateContainer updates a container that exists.
 func (h Handle) UpdateContainer(p Path, change ContainerChange) error {
-	return h.update(func(t *txn) error {
+	return h.Update(func(t *Tx) error {
 		at, err := t.enter(p, auth.Write)
 		if err != nil {
 			return err
@@ -86,7 +79,7 @@ func (h Handle) UpdateContainer(p Path, change ContainerChange) error {
 	})
 }
 
-func (t *txn) changeContainer(at *place, change ContainerChange) (err error) {
+func (t *Tx) changeContainer(at *place, change ContainerChange) (err error) {
 	c := at.container
 	if at.owner {
 		assign(&c.ReadACL, change.ReadACL)
@@ -99,7 +92,7 @@ func (t *txn) changeContainer(at *place, change ContainerChange) (err error) {
 	if err := checkContainerQuotas(change.Meta); err != nil {
 		return err
 	}
-	if c.Meta, err = mergeMeta("container", c.Meta, change.Meta); err != nil {
+	if c.Meta, err = t.mergeMeta("container", c.Meta, change.Meta); err != nil {
 		return err
 	}
 	if err := setVersioning(&c, change.Versioning); err != nil {
@@ -109,7 +102,7 @@ func (t *txn) changeContainer(at *place, change ContainerChange) (err error) {
 		c.Archive, c.History = change.Archive.Container, change.Archive.History
 	}
 	assign(&c.QuoteETags, change.QuoteETags)
-	if c.Modified = t.stamp(); !at.hasContainer {
+	if c.Modified = t.Stamp(); !at.hasContainer {
 		c.Created = c.Modified
 	}
 	t.PutContainer(c)
@@ -119,10 +112,10 @@ func (t *txn) changeContainer(at *place, change ContainerChange) (err error) {
 // DeleteContainer deletes an empty container.
 func (h Handle) DeleteContainer(p Path) error {
 	h.store.Expire()
-	return h.free(func(t *txn) error { return t.deleteContainer(p) })
+	return h.free(func(t *Tx) error { return t.deleteContainer(p) })
 }
 
-func (t *txn) deleteContainer(p Path) error {
+func (t *Tx) deleteContainer(p Path) error {
 	at, err := t.enter(p, auth.Write)
 	switch {
 	case err != nil:

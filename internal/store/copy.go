@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/objstore/objstore/internal/byterange"
+	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -19,7 +19,7 @@ func (h Handle) Copy(p Path, u Upload, source *Content, r byterange.Range) (Stor
 	if !source.Assembled && r.Length == source.Length {
 		u.ETag = "" // Swift checks the source's own ETag here, whatever the client sent.
 		h.store.Expire()
-		stored, err := h.putRecord(p, u, func(t *txn) (metadata.Object, error) {
+		stored, err := h.putRecord(p, u, func(t *Tx) (metadata.Object, error) {
 			if source.Blob != uuid.Nil && !t.Referenced(source.Blob) {
 				return metadata.Object{}, errSourceGone
 			}

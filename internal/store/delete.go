@@ -35,7 +35,7 @@ type Deleted struct {
 
 // Delete deletes one object.
 func (h Handle) Delete(d Deletion) (result Deleted, err error) {
-	err = h.free(func(t *txn) (err error) {
+	err = h.free(func(t *Tx) (err error) {
 		result, err = t.deleteObject(d)
 		return err
 	})
@@ -50,7 +50,7 @@ func (h Handle) DeleteEach(deletions []Deletion, report func(i int, err error) b
 	next, more := 0, true
 	for batch := range slices.Chunk(deletions, deleteBatch) {
 		errs := make([]error, len(batch))
-		commitErr := h.free(func(t *txn) error {
+		commitErr := h.free(func(t *Tx) error {
 			for i, d := range batch {
 				errs[i] = t.tryDelete(d)
 			}
@@ -69,7 +69,7 @@ func (h Handle) DeleteEach(deletions []Deletion, report func(i int, err error) b
 	}
 }
 
-func (t *txn) tryDelete(d Deletion) error {
+func (t *Tx) tryDelete(d Deletion) error {
 	if d.Path.Object == "" {
 		return t.Try(func() error { return t.deleteContainer(d.Path) })
 	}
@@ -84,7 +84,7 @@ func (t *txn) tryDelete(d Deletion) error {
 	return err
 }
 
-func (t *txn) deleteObject(d Deletion) (Deleted, error) {
+func (t *Tx) deleteObject(d Deletion) (Deleted, error) {
 	if d.Version.isKept() {
 		return t.deleteVersion(d.Path, d.Version)
 	}
@@ -94,7 +94,7 @@ func (t *txn) deleteObject(d Deletion) (Deleted, error) {
 	}
 	c, slot := &at.container, metadata.Slot{Name: d.Path.Object}
 	if d.IfDeleteAt != nil {
-		if o, exists := t.live(c, slot); !exists {
+		if o, exists := t.Live(c, slot); !exists {
 			return Deleted{}, nil
 		} else if o.DeleteAt != *d.IfDeleteAt {
 			return Deleted{}, ErrDeleteAtDiffers
@@ -110,7 +110,7 @@ func (t *txn) deleteObject(d Deletion) (Deleted, error) {
 }
 
 // unlink leaves name with no current object.
-func (t *txn) unlink(c *metadata.Container, name string) (result Deleted) {
+func (t *Tx) unlink(c *metadata.Container, name string) (result Deleted) {
 	if c.Versioning == metadata.On {
 		result.Version = VersionID(t.writeDeleteMarker(c, name))
 	}
@@ -119,8 +119,8 @@ func (t *txn) unlink(c *metadata.Container, name string) (result Deleted) {
 }
 
 // erase empties a slot, and reports whether it held a live object.
-func (t *txn) erase(c *metadata.Container, slot metadata.Slot) (found bool) {
-	_, found = t.live(c, slot)
+func (t *Tx) erase(c *metadata.Container, slot metadata.Slot) (found bool) {
+	_, found = t.Live(c, slot)
 	t.DeleteObject(c, slot)
 	return found
 }

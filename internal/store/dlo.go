@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
 
 // assembleDynamic makes c the join of every object under its manifest's prefix,
 // which the caller must be able to list.
-func (t *txn) assembleDynamic(c *Content) error {
+func (t *Tx) assembleDynamic(c *Content) error {
 	container, prefix, _ := strings.Cut(pytext.Unquote(c.Manifest), "/")
 	at, err := t.enter(Path{Account: c.path.Account, Container: container}, auth.Read)
 	if err != nil {

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/objstore/objstore/internal/byterange"
+	"github.com/objstore/objstore/internal/wire/byterange"
 )
 
 // blobWrites are the calls that write a new blob. Each makes "c/o" read as "new", given "c/source".
@@ -24,7 +24,7 @@ func blobWrites() map[string]func(*rig) error {
 			return err
 		},
 		"manifest": func(r *rig) error {
-			m, err := ReadManifest(rigPath("c/o"), strings.NewReader(`[{"path": "c/source", "range": "2-4"}]`))
+			m, err := r.ReadManifest(rigPath("c/o"), strings.NewReader(`[{"path": "c/source", "range": "2-4"}]`))
 			r.must(err)
 			_, err = r.PutManifest(rigPath("c/o"), Upload{}, m)
 			return err

@@ -30,6 +30,11 @@ func invalidf(format string, args ...any) error { return InvalidError(fmt.Sprint
 
 func (e InvalidError) Error() string { return string(e) }
 
+// LimitError is a manifest that passes one of the cluster's limits. Its text is Swift's.
+type LimitError string
+
+func (e LimitError) Error() string { return string(e) }
+
 // AttributeError is the InvalidError of an object's name, content type, target or segments, or of any metadata.
 type AttributeError string
 

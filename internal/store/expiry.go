@@ -7,10 +7,10 @@ import (
 	"github.com/objstore/objstore/metadata"
 )
 
-func (t *txn) expired(o *metadata.Object) bool { return o.DeleteAt != 0 && o.DeleteAt <= t.now.Unix() }
+func (t *Tx) expired(o *metadata.Object) bool { return o.DeleteAt != 0 && o.DeleteAt <= t.now.Unix() }
 
-// live returns the object in a slot, unless it has expired.
-func (t *txn) live(c *metadata.Container, slot metadata.Slot) (metadata.Object, bool) {
+// Live returns the object in a slot, unless it has expired.
+func (t *Tx) Live(c *metadata.Container, slot metadata.Slot) (metadata.Object, bool) {
 	o, ok := t.Object(c, slot)
 	return o, ok && !t.expired(&o)
 }
@@ -23,21 +23,21 @@ func (s *Store) expire() error {
 	h := Handle{store: s}
 	for {
 		var due bool
-		err := h.view(func(t *txn) error {
+		err := h.View(func(t *Tx) error {
 			due = len(t.Expired(t.now.Unix(), 1)) > 0
 			return nil
 		})
 		if err != nil || !due {
 			return err
 		}
-		if err := h.free((*txn).expireBatch); err != nil {
+		if err := h.free((*Tx).expireBatch); err != nil {
 			return err
 		}
 	}
 }
 
 // expireBatch passes over damage, which would otherwise hold up every later expiry.
-func (t *txn) expireBatch() error {
+func (t *Tx) expireBatch() error {
 	for _, e := range t.Expired(t.now.Unix(), deleteBatch) {
 		if err := t.Try(func() error { return t.expireOne(e) }); err != nil {
 			t.store.logFailure("expiring "+strconv.Quote(Path{e.Account, e.Container, e.Slot.Name}.String()), err)
@@ -47,7 +47,7 @@ func (t *txn) expireBatch() error {
 	return nil
 }
 
-func (t *txn) expireOne(e metadata.Expiry) error {
+func (t *Tx) expireOne(e metadata.Expiry) error {
 	c, _ := t.Container(e.Account, e.Container)
 	if o, exists := t.Object(&c, e.Slot); !exists || o.DeleteAt != e.At {
 		return fmt.Errorf("%w: the expiry index disagrees with the object", ErrDamaged)

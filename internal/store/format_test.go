@@ -14,7 +14,6 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/google/uuid"
 
-	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -81,7 +80,7 @@ func fillSample(r *rig) {
 			r.must(errors.Join(r.UpdateAccount("AUTH_gone", AccountChange{}), r.DeleteAccount("AUTH_gone")))
 		},
 		19: func() {
-			r.must(r.update(func(t *txn) error {
+			r.must(r.Update(func(t *Tx) error {
 				t.PutKeyPair(metadata.KeyPair{AccessKey: sampleAccessKey, Secret: "secret", Account: rigAccount, AccountCreated: sampleTime(0, 0)})
 				t.ForgetSignature(metadata.Signature{AccessKey: sampleAccessKey, Expiry: rigEpoch})
 				t.UseSignature(metadata.Signature{AccessKey: sampleAccessKey, Expiry: sampleExpiry, MAC: [32]byte{1}})
@@ -154,7 +153,7 @@ func (r *rig) wantEqual(what string, got, want any) {
 }
 
 func checkSampleAccounts(r *rig) {
-	a, items, err := r.Account(rigAccount, Listing{Limit: MaxListing})
+	a, items, err := r.Account(rigAccount, Listing{Limit: 10000})
 	r.must(err)
 	r.wantEqual("containers", itemLines(items), []string{"c", "h", "v"})
 	r.wantEqual("account", a, metadata.Account{
@@ -178,7 +177,7 @@ func checkSampleContainers(r *rig) {
 		},
 		"o": {Name: "h", Created: sampleTime(15, 0), Modified: sampleTime(15, 0), Usage: metadata.Usage{Objects: 1, Bytes: 7}, Archive: "c", History: true},
 	} {
-		c, items, err := r.Container(rigPath(want.Name), Listing{Limit: MaxListing, Versions: want.Versioned})
+		c, items, err := r.Container(rigPath(want.Name), Listing{Limit: 10000, Versions: want.Versioned})
 		r.must(err)
 		want.Account = rigAccount
 		r.wantEqual(want.Name, c, want)
@@ -236,22 +235,20 @@ func checkSampleObjects(r *rig) {
 }
 
 func checkSampleSignatures(r *rig) {
-	pair, err := r.store.KeyPair(sampleAccessKey)
-	r.must(err)
-	r.wantEqual("key pair", pair, metadata.KeyPair{
-		AccessKey: sampleAccessKey, Secret: "secret", Account: rigAccount, AccountCreated: sampleTime(0, 0), Forgotten: rigEpoch,
-	})
-	signature := metadata.Signature{AccessKey: sampleAccessKey, Expiry: sampleExpiry, MAC: [32]byte{1}}
-	if err := r.store.UseSignature(signature); !errors.As(err, new(*auth.Refusal)) {
-		r.t.Errorf("the used signature gives %v", err)
-	}
-	signature.MAC[0]++
-	r.must(r.store.UseSignature(signature))
-	_, err = r.NewKeyPair(rigAccount)
-	r.must(err)
-	if _, err := r.store.KeyPair(sampleAccessKey); err == nil {
-		r.t.Errorf("the key pair outlives its replacement")
-	}
+	r.must(r.Update(func(t *Tx) error {
+		pair, _ := t.KeyPair(sampleAccessKey)
+		r.wantEqual("key pair", pair, metadata.KeyPair{
+			AccessKey: sampleAccessKey, Secret: "secret", Account: rigAccount, AccountCreated: sampleTime(0, 0), Forgotten: rigEpoch,
+		})
+		signature := metadata.Signature{AccessKey: sampleAccessKey, Expiry: sampleExpiry, MAC: [32]byte{1}}
+		r.wantEqual("the used signature is fresh", t.UseSignature(signature), false)
+		signature.MAC[0]++
+		r.wantEqual("another signature is fresh", t.UseSignature(signature), true)
+		t.PutKeyPair(metadata.KeyPair{AccessKey: "new", Secret: "secret", Account: rigAccount})
+		_, kept := t.KeyPair(sampleAccessKey)
+		r.wantEqual("the key pair outlives its replacement", kept, false)
+		return nil
+	}))
 }
 
 // checkSampleWrites uses the container IDs, the reference counts and the expiry index.

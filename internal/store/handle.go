@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -45,29 +46,34 @@ type Handle struct {
 // As returns a handle that allows what g allows.
 func (s *Store) As(g auth.Grant) Handle { return Handle{s, g} }
 
-// txn is a transaction on behalf of one caller.
-type txn struct {
+// Tx is a transaction on behalf of one caller. A protocol with rules of its own
+// builds them from the exported steps. The methods of metadata.Tx check no grant.
+type Tx struct {
 	*metadata.Tx
-	store *Store
-	grant auth.Grant
-	now   time.Time
+	store   *Store
+	grant   auth.Grant
+	cluster *cluster.Cluster
+	now     time.Time
 }
 
-func (h Handle) begin(tx *metadata.Tx) *txn { return &txn{tx, h.store, h.grant, h.store.now()} }
+func (h Handle) begin(tx *metadata.Tx) *Tx {
+	return &Tx{tx, h.store, h.grant, h.store.cluster, h.store.now()}
+}
 
-func (h Handle) view(fn func(*txn) error) error {
+// View runs fn on a snapshot.
+func (h Handle) View(fn func(*Tx) error) error {
 	return h.store.db.View(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
 }
 
 // viewCounts is view for a caller that will look at counters, which must not
 // include objects that have expired.
-func (h Handle) viewCounts(fn func(*txn) error) error {
+func (h Handle) viewCounts(fn func(*Tx) error) error {
 	h.store.Expire()
-	return h.view(fn)
+	return h.View(fn)
 }
 
 // commit runs fn in a writable transaction, and returns the blobs that it freed.
-func (h Handle) commit(fn func(*txn) error) ([]uuid.UUID, error) {
+func (h Handle) commit(fn func(*Tx) error) ([]uuid.UUID, error) {
 	if err := h.store.reserve.admit(); err != nil {
 		return nil, markFull(err)
 	}
@@ -75,20 +81,20 @@ func (h Handle) commit(fn func(*txn) error) ([]uuid.UUID, error) {
 }
 
 // commitAnyway is commit for a change that may use the reserve's room.
-func (h Handle) commitAnyway(fn func(*txn) error) ([]uuid.UUID, error) {
+func (h Handle) commitAnyway(fn func(*Tx) error) ([]uuid.UUID, error) {
 	freed, err := h.store.commit(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
 	return freed, markFull(err)
 }
 
-// update is commit for a change that frees no blob.
-func (h Handle) update(fn func(*txn) error) error {
+// Update runs fn in a writable transaction, which must free no blob.
+func (h Handle) Update(fn func(*Tx) error) error {
 	_, err := h.commit(fn)
 	return err
 }
 
-// stamp returns the time of a write. Writes close together get distinct, rising
+// Stamp returns the time of a write. Writes close together get distinct, rising
 // stamps, but a clock that is set back is followed.
-func (t *txn) stamp() metadata.Timestamp {
+func (t *Tx) Stamp() metadata.Timestamp {
 	s := t.store
 	now := metadata.At(t.now)
 	if now <= s.lastStamp && s.lastStamp.Time().Sub(t.now) < time.Second {
@@ -112,11 +118,11 @@ func (at *place) quoteETags() bool {
 }
 
 // authorize loads what lies around p, and checks that the caller may do action to p.
-func (t *txn) authorize(p Path, action auth.Action) (*place, error) {
+func (t *Tx) authorize(p Path, action auth.Action) (*place, error) {
 	return t.authorizeWith(p, action, true)
 }
 
-func (t *txn) authorizeWith(p Path, action auth.Action, containerACLs bool) (*place, error) {
+func (t *Tx) authorizeWith(p Path, action auth.Action, containerACLs bool) (*place, error) {
 	if !ValidText(p.Account) || !ValidText(p.Container) || !ValidText(p.Object) {
 		return nil, ErrBadName
 	}
@@ -139,7 +145,7 @@ func (t *txn) authorizeWith(p Path, action auth.Action, containerACLs bool) (*pl
 }
 
 // enter is authorize for a path whose container must exist.
-func (t *txn) enter(p Path, action auth.Action) (*place, error) {
+func (t *Tx) enter(p Path, action auth.Action) (*place, error) {
 	at, err := t.authorize(p, action)
 	if err == nil && !at.hasContainer {
 		err = ErrNoContainer
@@ -150,7 +156,7 @@ func (t *txn) enter(p Path, action auth.Action) (*place, error) {
 // Authorize returns the error that action on p would meet before its input is
 // looked at: a refusal, or an object's missing container.
 func (h Handle) Authorize(p Path, action auth.Action) error {
-	return h.view(func(t *txn) (err error) {
+	return h.View(func(t *Tx) (err error) {
 		if p.Object == "" {
 			_, err = t.authorize(p, action)
 		} else {

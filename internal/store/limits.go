@@ -6,19 +6,6 @@ import (
 	"github.com/objstore/objstore/metadata"
 )
 
-// Swift's default limits, in bytes or items.
-const (
-	MaxFileSize      = 5<<30 + 2
-	MaxAccountName   = 256
-	MaxContainerName = 256
-	MaxObjectName    = 1024
-	MaxMetaName      = 128
-	MaxMetaValue     = 256
-	MaxMetaCount     = 90
-	MaxMetaSize      = 4096
-	MaxListing       = 10000
-)
-
 func checkNameLength(kind, name string, limit int) error {
 	if len(name) > limit {
 		return invalidf("%s name length of %d longer than %d", kind, len(name), limit)
@@ -27,7 +14,7 @@ func checkNameLength(kind, name string, limit int) error {
 }
 
 // checkMeta applies the limits on the metadata of an "account", "container" or "object".
-func checkMeta(kind string, meta metadata.Pairs) error {
+func (t *Tx) checkMeta(kind string, meta metadata.Pairs) error {
 	size := 0
 	for i, item := range meta {
 		size += len(item.Name) + len(item.Value)
@@ -36,14 +23,14 @@ func checkMeta(kind string, meta metadata.Pairs) error {
 			return AttributeError("Metadata name cannot be empty")
 		case kind != "object" && (!ValidText(item.Name) || !ValidText(item.Value)):
 			return AttributeError("Metadata must be valid UTF-8")
-		case len(item.Name) > MaxMetaName:
+		case len(item.Name) > t.cluster.MaxMetaName:
 			return attributeErrorf("Metadata name too long: x-%s-meta-%s", kind, item.Name)
-		case len(item.Value) > MaxMetaValue:
-			return attributeErrorf("Metadata value longer than %d: x-%s-meta-%s", MaxMetaValue, kind, item.Name)
-		case i >= MaxMetaCount:
-			return attributeErrorf("Too many metadata items; max %d", MaxMetaCount)
-		case size > MaxMetaSize:
-			return attributeErrorf("Total metadata too large; max %d", MaxMetaSize)
+		case len(item.Value) > t.cluster.MaxMetaValue:
+			return attributeErrorf("Metadata value longer than %d: x-%s-meta-%s", t.cluster.MaxMetaValue, kind, item.Name)
+		case i >= t.cluster.MaxMetaCount:
+			return attributeErrorf("Too many metadata items; max %d", t.cluster.MaxMetaCount)
+		case size > t.cluster.MaxMetaSize:
+			return attributeErrorf("Total metadata too large; max %d", t.cluster.MaxMetaSize)
 		}
 	}
 	return nil
@@ -62,12 +49,12 @@ func merge(pairs, changes metadata.Pairs) metadata.Pairs {
 }
 
 // mergeMeta is merge within the limits, which bind the result as well as the changes.
-func mergeMeta(kind string, meta, changes metadata.Pairs) (metadata.Pairs, error) {
-	if err := checkMeta(kind, changes); err != nil {
+func (t *Tx) mergeMeta(kind string, meta, changes metadata.Pairs) (metadata.Pairs, error) {
+	if err := t.checkMeta(kind, changes); err != nil {
 		return nil, err
 	}
 	meta = merge(meta, changes)
-	return meta, checkMeta(kind, meta)
+	return meta, t.checkMeta(kind, meta)
 }
 
 const errReservedType InvalidError = "Invalid Content-Type, swift_* is not a valid parameter name."
@@ -85,8 +72,8 @@ func checkContentType(contentType string) error {
 	return nil
 }
 
-// bareType returns a content type without its parameters.
-func bareType(contentType string) string {
+// BareType returns a content type without its parameters.
+func BareType(contentType string) string {
 	bare, _, _ := strings.Cut(contentType, ";")
 	return bare
 }

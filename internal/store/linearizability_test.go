@@ -99,7 +99,7 @@ func (h *history) run(call historyCall) {
 			result, err := r.Delete(Deletion{Path: rigPath(name)})
 			return fmt.Sprint(result.Found), err
 		case callList:
-			c, items, err := r.Container(rigPath("c"), Listing{Limit: MaxListing})
+			c, items, err := r.Container(rigPath("c"), Listing{Limit: 10000})
 			var sums []string
 			for _, item := range items {
 				sums = append(sums, item.Name+" "+item.MD5.String())

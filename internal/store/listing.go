@@ -79,7 +79,7 @@ func objectItem(item *Item, o *metadata.Object) {
 }
 
 // shown returns the test of whether an object appears in l.
-func (t *txn) shown(l Listing) func(*metadata.Object) bool {
+func (t *Tx) shown(l Listing) func(*metadata.Object) bool {
 	newest := metadata.At(t.now.Add(-l.Lag))
 	return func(o *metadata.Object) bool { return !t.expired(o) && (l.Lag == 0 || o.Created <= newest) }
 }

@@ -2,33 +2,32 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/objstore/objstore/internal/byterange"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/byterange"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
-// The limits on a static large object's manifest.
-const (
-	MaxManifestSize     = 8 << 20
-	MaxManifestSegments = 1000 // not counting inline data
-	maxManifestProblems = 1000 // reported at once
-)
+// maxManifestProblems bounds the bad entries that one error reports.
+const maxManifestProblems = 1000
 
-// The ways in which a manifest is too large.
-var (
-	ErrManifestSize     = errors.New("the manifest is too long")
-	ErrManifestSegments = errors.New("the manifest has too many segments")
-)
+// CheckManifestSize refuses a manifest of more bytes than the cluster takes.
+func (h Handle) CheckManifestSize(size int64) error {
+	if limit := h.store.cluster.SLO.MaxManifestSize; size > int64(limit) {
+		return LimitError(fmt.Sprintf("Manifest File > %d bytes", limit))
+	}
+	return nil
+}
 
 // Manifest is a client's list of the segments of a static large object.
 type Manifest struct{ entries []manifestEntry }
@@ -44,13 +43,11 @@ type manifestEntry struct {
 
 // ReadManifest reads the manifest for the object self. A malformed one gives an
 // InvalidError that has a line for each bad entry.
-func ReadManifest(self Path, body io.Reader) (Manifest, error) {
-	text, err := io.ReadAll(io.LimitReader(&uploadReader{body: body}, MaxManifestSize+1))
-	if err != nil {
+func (h Handle) ReadManifest(self Path, body io.Reader) (Manifest, error) {
+	slo := h.store.cluster.SLO
+	text, err := io.ReadAll(io.LimitReader(&uploadReader{body, math.MaxInt64}, int64(slo.MaxManifestSize)+1))
+	if err = cmp.Or(err, h.CheckManifestSize(int64(len(text)))); err != nil {
 		return Manifest{}, err
-	}
-	if len(text) > MaxManifestSize {
-		return Manifest{}, ErrManifestSize
 	}
 	if text = pytext.JSONSource(text); !json.Valid(text) || !utf8.Valid(text) {
 		return Manifest{}, InvalidError("Manifest must be valid JSON.\n")
@@ -59,10 +56,10 @@ func ReadManifest(self Path, body io.Reader) (Manifest, error) {
 	if open, _ := list.Token(); open != json.Delim('[') {
 		return Manifest{}, InvalidError("Manifest must be a list.\n")
 	}
-	return parseEntries(self, list)
+	return parseEntries(self, list, slo.MaxSegments)
 }
 
-func parseEntries(self Path, list *json.Decoder) (Manifest, error) {
+func parseEntries(self Path, list *json.Decoder, maxSegments int) (Manifest, error) {
 	var (
 		m        Manifest
 		problems []string
@@ -81,8 +78,8 @@ func parseEntries(self Path, list *json.Decoder) (Manifest, error) {
 			continue
 		}
 		if e.data == nil {
-			if objects++; objects > MaxManifestSegments {
-				return Manifest{}, ErrManifestSegments
+			if objects++; objects > maxSegments {
+				return Manifest{}, LimitError(fmt.Sprintf("Number of object-backed segments must be <= %d", maxSegments))
 			}
 		}
 		m.entries = append(m.entries, e)

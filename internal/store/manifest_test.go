@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/objstore/objstore/internal/byterange"
+	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -36,7 +36,7 @@ func FuzzManifest(f *testing.F) {
 	}
 	r, self := segmentsRig(f), rigPath("c/m")
 	store := func(text []byte) (Stored, error) {
-		m, err := ReadManifest(self, bytes.NewReader(text))
+		m, err := r.ReadManifest(self, bytes.NewReader(text))
 		if err != nil {
 			return Stored{}, err
 		}
@@ -44,7 +44,7 @@ func FuzzManifest(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		stored, err := store(text)
-		if errors.As(err, new(InvalidError)) || errors.As(err, new(SegmentsError)) || errors.Is(err, ErrManifestSegments) {
+		if errors.As(err, new(InvalidError)) || errors.As(err, new(SegmentsError)) || errors.As(err, new(LimitError)) {
 			return
 		} else if err != nil {
 			t.Fatalf("refused with no reason for the client: %v", err)

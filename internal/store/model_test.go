@@ -111,7 +111,7 @@ func drawQuery(t *rapid.T, names []string) swiftQuery {
 		return string(name[:rapid.IntRange(1, len(name)).Draw(t, "cut")])
 	})
 	return swiftQuery{
-		Limit:  rapid.SampledFrom([]int{MaxListing, MaxListing, 3, 2, 1, 0}).Draw(t, "limit"),
+		Limit:  rapid.SampledFrom([]int{10000, 10000, 3, 2, 1, 0}).Draw(t, "limit"),
 		Marker: near.Draw(t, "marker"), EndMarker: near.Draw(t, "end_marker"), Prefix: near.Draw(t, "prefix"),
 		Delimiter: rapid.SampledFrom([]string{"/", "", "-", "a/", "//", "¿", "\x7f"}).Draw(t, "delimiter"),
 		Path:      near.Draw(t, "path"), HasPath: rapid.IntRange(0, 2).Draw(t, "has path") == 2, Reverse: rapid.Bool().Draw(t, "reverse"),

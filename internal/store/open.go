@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/objstore/objstore/internal/byterange"
+	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/metadata"
 	"github.com/objstore/objstore/storage"
 )
@@ -47,7 +47,7 @@ func (h Handle) Open(p Path, how Reading) (*Content, Trail, error) {
 	for gone := uuid.Nil; ; {
 		c := &Content{handle: h, path: p}
 		var trail Trail
-		err := h.view(func(t *txn) (err error) {
+		err := h.View(func(t *Tx) (err error) {
 			if c.Object, err = t.resolve(p, how, &trail); err != nil {
 				return err
 			}

@@ -8,7 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/mimetype"
+	"github.com/objstore/objstore/internal/wire/mimetype"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -52,19 +52,19 @@ func (h Handle) Put(p Path, u Upload, body io.Reader) (Stored, error) {
 }
 
 func (h Handle) put(p Path, u Upload, body io.Reader, large *metadata.Large) (Stored, error) {
-	err := h.viewCounts(func(t *txn) error {
+	err := h.viewCounts(func(t *Tx) error {
 		_, err := t.admit(p, u)
 		return err
 	})
 	if err != nil {
 		return Stored{}, err
 	}
-	blob, err := h.store.blobs.Write(&uploadReader{body: body})
+	blob, err := h.store.blobs.Write(&uploadReader{body, h.store.cluster.MaxFileSize})
 	if err != nil {
 		return Stored{}, markFull(err)
 	}
 	defer h.store.blobs.Release(blob.ID)
-	stored, err := h.putRecord(p, u, func(*txn) (metadata.Object, error) {
+	stored, err := h.putRecord(p, u, func(*Tx) (metadata.Object, error) {
 		return metadata.Object{Blob: blob.ID, Size: blob.Size, MD5: blob.MD5, Large: large}, nil
 	})
 	if err != nil && blob.ID != uuid.Nil {
@@ -76,8 +76,8 @@ func (h Handle) put(p Path, u Upload, body io.Reader, large *metadata.Large) (St
 
 // putRecord commits the object that content returns, with the attributes of u.
 // Every check is made again here, since the store may have changed meanwhile.
-func (h Handle) putRecord(p Path, u Upload, content func(*txn) (metadata.Object, error)) (stored Stored, err error) {
-	freed, err := h.commit(func(t *txn) error {
+func (h Handle) putRecord(p Path, u Upload, content func(*Tx) (metadata.Object, error)) (stored Stored, err error) {
+	freed, err := h.commit(func(t *Tx) error {
 		o, err := content(t)
 		if err != nil {
 			return err
@@ -107,7 +107,7 @@ func (h Handle) putRecord(p Path, u Upload, content func(*txn) (metadata.Object,
 }
 
 // admit checks that the caller may store u as p.
-func (t *txn) admit(p Path, u Upload) (*place, error) {
+func (t *Tx) admit(p Path, u Upload) (*place, error) {
 	at, err := t.enter(p, auth.Write)
 	if err != nil {
 		return nil, err
@@ -116,26 +116,26 @@ func (t *txn) admit(p Path, u Upload) (*place, error) {
 		return nil, err
 	}
 	switch nameLength := len(p.Object) + versionOverhead(&at.container); {
-	case u.Size > MaxFileSize:
+	case u.Size > t.cluster.MaxFileSize:
 		return nil, ErrTooLarge
 	case p.Object == "":
 		return nil, AttributeError("Object name cannot be empty")
-	case nameLength > MaxObjectName:
-		return nil, attributeErrorf("Object name length of %d longer than %d", nameLength, MaxObjectName)
+	case nameLength > t.cluster.MaxObjectName:
+		return nil, attributeErrorf("Object name length of %d longer than %d", nameLength, t.cluster.MaxObjectName)
 	}
-	if err := u.check(); err != nil {
+	if err := t.checkAttributes(u.Attributes); err != nil {
 		return nil, err
 	}
 	if u.IfAbsent {
-		if _, exists := t.live(&at.container, metadata.Slot{Name: p.Object}); exists {
+		if _, exists := t.Live(&at.container, metadata.Slot{Name: p.Object}); exists {
 			return nil, ErrExists
 		}
 	}
 	return at, nil
 }
 
-func (a Attributes) check() error {
-	return cmp.Or(checkContentType(a.ContentType), checkMeta("object", a.Meta))
+func (t *Tx) checkAttributes(a Attributes) error {
+	return cmp.Or(checkContentType(a.ContentType), t.checkMeta("object", a.Meta))
 }
 
 // apply replaces the attributes of o.
@@ -147,8 +147,8 @@ func (a Attributes) apply(o *metadata.Object) {
 }
 
 // write makes o the current object of its name, as of now.
-func (t *txn) write(c *metadata.Container, name string, o metadata.Object) Stored {
-	o.Created = t.stamp()
+func (t *Tx) write(c *metadata.Container, name string, o metadata.Object) Stored {
+	o.Created = t.Stamp()
 	o.Modified = o.Created
 	stored := Stored{ETag: o.MD5.String(), Size: o.Size, Modified: o.Modified}
 	if c.Versioning == metadata.On {
@@ -162,16 +162,45 @@ func (t *txn) write(c *metadata.Container, name string, o metadata.Object) Store
 // uploadReader stops a body that passes the size limit, and marks the body's own failures.
 type uploadReader struct {
 	body io.Reader
-	size int64
+	room int64
 }
 
 func (r *uploadReader) Read(p []byte) (int, error) {
 	n, err := r.body.Read(p)
-	if r.size += int64(n); r.size > MaxFileSize {
+	if r.room -= int64(n); r.room < 0 {
 		return 0, ErrTooLarge
 	}
 	if err != nil && err != io.EOF { //nolint:errorlint // Only a bare EOF is the end of a stream.
 		err = fmt.Errorf("%w: %w", ErrIncomplete, err)
 	}
 	return n, err
+}
+
+// Post replaces an object's attributes. If the object is a symlink, it is the
+// link that changes, and Post returns it.
+func (h Handle) Post(p Path, a Attributes) (link *metadata.Link, err error) {
+	err = h.Update(func(t *Tx) error {
+		at, err := t.enter(p, auth.Write)
+		if err != nil {
+			return err
+		}
+		if err := t.checkAttributes(a); err != nil {
+			return err
+		}
+		// The current object may point at a version. Both then change, but only the first expires.
+		for slot := (metadata.Slot{Name: p.Object}); ; a.DeleteAt = 0 {
+			o, exists := t.Live(&at.container, slot)
+			if !exists {
+				return ErrNoObject
+			}
+			a.apply(&o)
+			o.Modified = t.Stamp()
+			t.PutObject(&at.container, slot, o)
+			if link = o.Link; !isPointer(&o) {
+				return nil
+			}
+			slot.Version = link.Version
+		}
+	})
+	return link, err
 }

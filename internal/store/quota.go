@@ -5,20 +5,20 @@ import (
 	"fmt"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
-
-// Policy is the name of the one storage policy.
-const Policy = "Policy-0"
 
 // The names of quotas. A container's are in its Meta, and an account's in its
 // Quotas, which may also have each for the policy.
 const (
-	QuotaBytes   = "Quota-Bytes"
-	QuotaCount   = "Quota-Count"
-	PolicySuffix = "-Policy-" + Policy
+	QuotaBytes = "Quota-Bytes"
+	QuotaCount = "Quota-Count"
 )
+
+// PolicySuffix ends the name of an account's quota for one policy.
+func PolicySuffix(p cluster.Policy) string { return "-Policy-" + p.Name }
 
 // The ways in which a quota refuses.
 var (
@@ -29,7 +29,7 @@ var (
 
 // checkQuotas refuses one more object of size bytes if it would pass a quota.
 // Like Swift, it gives no credit for an object that is being replaced.
-func (t *txn) checkQuotas(at *place, size int64) error {
+func (t *Tx) checkQuotas(at *place, size int64) error {
 	check := func(err error, whose string, quotas metadata.Pairs, suffix string, bytes, count int64) error {
 		if limit, ok := quota(quotas, QuotaBytes+suffix); ok && size > limit-bytes {
 			return fmt.Errorf("%w: the %s holds %d of %d bytes, and the upload has %d", err, whose, bytes, limit, size)
@@ -49,7 +49,7 @@ func (t *txn) checkQuotas(at *place, size int64) error {
 	if err := check(ErrQuota, "account", at.account.Quotas, "", a.Bytes, a.Objects+a.Versions); err != nil {
 		return err
 	}
-	return check(ErrPolicyQuota, "account", at.account.Quotas, PolicySuffix, a.Bytes, a.Objects+a.Versions)
+	return check(ErrPolicyQuota, "account", at.account.Quotas, PolicySuffix(t.cluster.Policies[0]), a.Bytes, a.Objects+a.Versions)
 }
 
 func quota(quotas metadata.Pairs, name string) (limit int64, ok bool) {
@@ -72,7 +72,7 @@ func checkContainerQuotas(meta metadata.Pairs) error {
 }
 
 // checkAccountQuotas lets only a reseller set or remove an account's quotas.
-func (t *txn) checkAccountQuotas(changes metadata.Pairs) error {
+func (t *Tx) checkAccountQuotas(changes metadata.Pairs) error {
 	for _, change := range changes {
 		if !t.grant.IsReseller() {
 			return auth.Refuse(auth.Forbidden, "only a reseller may change an account's quotas")

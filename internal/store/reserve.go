@@ -90,7 +90,7 @@ func (o outsideReserve) Create(name string) (storage.File, error) {
 
 // free is update for a change that deletes. It works on a full disk, and its
 // blobs are gone when it returns, so that the next write finds the room.
-func (h Handle) free(fn func(*txn) error) error {
+func (h Handle) free(fn func(*Tx) error) error {
 	freed, err := h.commitAnyway(fn)
 	if errors.Is(err, ErrFull) {
 		h.store.reserve.spend(func() { freed, err = h.commitAnyway(fn) })

@@ -123,7 +123,7 @@ func (r *rig) putWith(name, text string, a Attributes) Stored {
 
 func (r *rig) putManifest(name, manifest string) {
 	r.t.Helper()
-	m, err := ReadManifest(rigPath(name), strings.NewReader(manifest))
+	m, err := r.ReadManifest(rigPath(name), strings.NewReader(manifest))
 	r.must(err)
 	_, err = r.PutManifest(rigPath(name), Upload{}, m)
 	r.must(err)

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/objstore/objstore/internal/byterange"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/byterange"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // maxNesting is how many levels of manifests one read follows.

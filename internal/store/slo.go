@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -88,7 +88,7 @@ func (h Handle) describeSegment(p Path) (segment, error) {
 	defer c.Close()
 	return segment{
 		Name: "/" + p.Container + "/" + p.Object, Bytes: c.Length, Hash: c.ETag, Nested: c.Large != nil,
-		ContentType: bareType(c.ContentType), LastModified: RoundUp(c.Modified).Format("2006-01-02T15:04:05.000000"),
+		ContentType: BareType(c.ContentType), LastModified: RoundUp(c.Modified).Format("2006-01-02T15:04:05.000000"),
 	}, nil
 }
 

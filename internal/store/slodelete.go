@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // maxPendingDeletes bounds the segments of nested manifests that wait to be deleted.
-const maxPendingDeletes = 10 * MaxManifestSegments
+const maxPendingDeletes = 10000
 
 // ErrNotManifest means that an object is not a static large object.
 var ErrNotManifest = errors.New("the object is not a static large object")

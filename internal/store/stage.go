@@ -20,7 +20,7 @@ type Staged struct {
 // Stage streams body to disk. It checks no grant, so the caller must first have
 // made sure that the sender may write.
 func (s *Store) Stage(body io.Reader) (*Staged, error) {
-	blob, err := s.blobs.Write(&uploadReader{body: body})
+	blob, err := s.blobs.Write(&uploadReader{body, s.cluster.MaxFileSize})
 	if err != nil {
 		return nil, markFull(err)
 	}
@@ -31,7 +31,7 @@ func (s *Store) Stage(body io.Reader) (*Staged, error) {
 func (b *Staged) Size() int64 { return b.blob.Size }
 
 // ETag returns the ETag that the bytes have once they are stored.
-func (b *Staged) ETag() string { return b.object().MD5.String() }
+func (b *Staged) ETag() string { return metadata.MD5(b.blob.MD5).String() }
 
 // Release removes the bytes, unless they have been stored.
 func (b *Staged) Release() {
@@ -41,12 +41,13 @@ func (b *Staged) Release() {
 	}
 }
 
-func (b *Staged) object() metadata.Object {
-	return metadata.Object{Blob: b.blob.ID, Size: b.blob.Size, MD5: b.blob.MD5}
-}
-
-// PutStaged is Put for bytes that were staged.
-func (h Handle) PutStaged(p Path, u Upload, b *Staged) (Stored, error) {
+// PutStaged is Put for bytes that were staged. If first is set, it runs in the same transaction.
+func (h Handle) PutStaged(p Path, u Upload, b *Staged, first func(*Tx) error) (Stored, error) {
 	h.store.Expire()
-	return h.putRecord(p, u, func(*txn) (metadata.Object, error) { return b.object(), nil })
+	return h.putRecord(p, u, func(t *Tx) (o metadata.Object, err error) {
+		if first != nil {
+			err = first(t)
+		}
+		return metadata.Object{Blob: b.blob.ID, Size: b.blob.Size, MD5: b.blob.MD5}, err
+	})
 }

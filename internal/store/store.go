@@ -12,6 +12,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/metadata"
 	"github.com/objstore/objstore/storage"
 )
@@ -39,6 +41,8 @@ const (
 type Options struct {
 	// NoSync skips every sync, for data that need not outlive the machine's next crash.
 	NoSync bool
+	// Cluster has the limits. Nil means cluster.Default.
+	Cluster *cluster.Cluster
 	// Now is the clock. Nil means time.Now.
 	Now func() time.Time
 	// Logger is told of failures in the background. Nil discards them.
@@ -49,6 +53,12 @@ type Options struct {
 
 // Store is an open data folder. It is safe for concurrent use.
 type Store struct {
+	// BeforeContainer, if set, runs in the transaction that creates a container,
+	// and may refuse it. Asked is false if no client asked for that container by
+	// name. Set it before any other call starts.
+	BeforeContainer func(t *Tx, p Path, asked bool) error
+
+	cluster *cluster.Cluster
 	db      *metadata.DB
 	blobs   *storage.Blobs
 	reserve reserve
@@ -58,8 +68,6 @@ type Store struct {
 	commit func(func(*metadata.Tx) error) ([]uuid.UUID, error)
 	// lastStamp belongs to the goroutine that commits.
 	lastStamp metadata.Timestamp
-	// owners is nil unless container names are unique across accounts.
-	owners *owners
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -68,12 +76,9 @@ type Store struct {
 // Open opens the data folder dir, and creates it if need be. It takes the same
 // time however much is stored: tidying goes on in the background.
 func Open(dir string, opts Options) (*Store, error) {
-	s := &Store{now: opts.Now, log: opts.Logger}
+	s := &Store{cluster: cmp.Or(opts.Cluster, cluster.Default()), now: opts.Now, log: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))}
 	if s.now == nil {
 		s.now = time.Now
-	}
-	if s.log == nil {
-		s.log = slog.New(slog.DiscardHandler)
 	}
 	fsys := opts.FS
 	if fsys == nil {
@@ -138,12 +143,17 @@ func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
 		case <-tick.C:
 			s.reserve.refill()
 			s.Expire()
-			s.forgetSignatures()
 		case <-ctx.Done():
 			return
 		}
 	}
 }
+
+// Cluster returns the cluster whose rules the store keeps.
+func (s *Store) Cluster() *cluster.Cluster { return s.cluster }
+
+// Now returns the time by the store's clock.
+func (s *Store) Now() time.Time { return s.now() }
 
 // Reset deletes everything stored.
 func (s *Store) Reset(ctx context.Context) error {

@@ -7,12 +7,9 @@ import (
 	"fmt"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
-
-// MaxLinks is how many symlinks one read follows.
-const MaxLinks = 2
 
 // LinkError is a symlink that cannot be followed or made. Its text is Swift's.
 type LinkError string
@@ -35,9 +32,9 @@ type Trail struct {
 }
 
 // giveUp ends a lookup that has followed too many links to have led anywhere.
-func (trail *Trail) giveUp() error {
+func (trail *Trail) giveUp(limit int) error {
 	trail.Target = Path{}
-	return LinkError(fmt.Sprintf("Too many levels of symbolic links, maximum allowed is %d", MaxLinks))
+	return LinkError(fmt.Sprintf("Too many levels of symbolic links, maximum allowed is %d", limit))
 }
 
 // LinkTarget returns the path that a link stored in account points at.
@@ -46,7 +43,7 @@ func LinkTarget(account string, l *metadata.Link) Path {
 }
 
 // resolve finds the record that reading p gives, checking access at each hop.
-func (t *txn) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error) {
+func (t *Tx) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error) {
 	at, o, err := t.find(p, how.Version)
 	if trail.Kept = how.Version.isKept(); at == nil {
 		return o, err
@@ -73,11 +70,11 @@ func (t *txn) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error
 
 // follow goes from the record o at p to the end of its links. If etag is set, o
 // must have it. Unless dynamic is set, a dynamic link counts as the end.
-func (t *txn) follow(p Path, at *place, o metadata.Object, etag string, dynamic bool, trail *Trail) (_ metadata.Object, err error) {
+func (t *Tx) follow(p Path, at *place, o metadata.Object, etag string, dynamic bool, trail *Trail) (_ metadata.Object, err error) {
 	for hops := 0; ; hops++ {
 		if isPointer(&o) {
-			if hops == MaxLinks { // A pointer does not count as a link, but Swift needs one to spare for it.
-				return o, trail.giveUp()
+			if hops == t.cluster.Symlink.MaxHops { // A pointer does not count as a link, but Swift needs one to spare for it.
+				return o, trail.giveUp(hops)
 			}
 			trail.Target, trail.TargetVersion, trail.Kept = p, o.Link.Version, true
 			if o, err = t.pointee(&at.container, p.Object, o); err != nil {
@@ -98,8 +95,8 @@ func (t *txn) follow(p Path, at *place, o metadata.Object, etag string, dynamic 
 		switch {
 		case etag != "" && etag != found.String():
 			return o, LinkError("X-Symlink-Target-Etag headers do not match")
-		case hops == MaxLinks:
-			return o, trail.giveUp()
+		case hops == t.cluster.Symlink.MaxHops:
+			return o, trail.giveUp(hops)
 		}
 		if etag = ""; link.Static {
 			etag = link.ETag.String()
@@ -129,7 +126,7 @@ func (h Handle) PutSymlink(p Path, u Upload, s Symlink) (Stored, error) {
 		return Stored{}, AttributeError("Symlink cannot target itself")
 	}
 	h.store.Expire()
-	return h.putRecord(p, u, func(t *txn) (metadata.Object, error) {
+	return h.putRecord(p, u, func(t *Tx) (metadata.Object, error) {
 		o := metadata.Object{MD5: md5.Sum(nil), ContentType: "application/symlink", Link: link}
 		if s.ETag == "" {
 			return o, nil
@@ -157,7 +154,7 @@ func pin(link *metadata.Link, target *metadata.Object) {
 
 // find returns the record of one name, without following it anywhere. The place
 // is nil if the caller may not look.
-func (t *txn) find(p Path, version VersionID) (*place, metadata.Object, error) {
+func (t *Tx) find(p Path, version VersionID) (*place, metadata.Object, error) {
 	if version.isKept() {
 		return t.findVersion(p, version)
 	}
@@ -165,7 +162,7 @@ func (t *txn) find(p Path, version VersionID) (*place, metadata.Object, error) {
 	if err != nil {
 		return nil, metadata.Object{}, err
 	}
-	o, exists := t.live(&at.container, metadata.Slot{Name: p.Object})
+	o, exists := t.Live(&at.container, metadata.Slot{Name: p.Object})
 	if !exists || version == NullVersion && isPointer(&o) {
 		return at, metadata.Object{}, ErrNoObject
 	}

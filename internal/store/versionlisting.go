@@ -9,7 +9,7 @@ import (
 
 // addVersions turns a page of current objects into a page of all versions. An
 // item whose Version is zero is the null version.
-func (t *txn) addVersions(c *metadata.Container, l Listing, current []Item) []Item {
+func (t *Tx) addVersions(c *metadata.Container, l Listing, current []Item) []Item {
 	q, marker := l.Query, metadata.Timestamp(l.VersionMarker)
 	if l.VersionMarker == NullVersion {
 		marker = 1 << 62 // The null version comes first, so every kept one follows it.
@@ -35,7 +35,7 @@ func (t *txn) addVersions(c *metadata.Container, l Listing, current []Item) []It
 // markLatest sets Latest in a page of kept versions. Swift cannot see the
 // current object of the name that a page continues within, and takes the first
 // delete marker there for the latest. Its own tests expect that.
-func (t *txn) markLatest(c *metadata.Container, kept []Item, continued string) {
+func (t *Tx) markLatest(c *metadata.Container, kept []Item, continued string) {
 	for i := range kept {
 		kept[i].Latest = !kept[i].Subdir && kept[i].Name != continued && t.isLatest(c, &kept[i])
 	}
@@ -46,8 +46,8 @@ func (t *txn) markLatest(c *metadata.Container, kept []Item, continued string) {
 
 // isLatest reports whether a version is the one pointed at or, if its name has
 // no current object, the newest delete marker.
-func (t *txn) isLatest(c *metadata.Container, version *Item) bool {
-	if o, exists := t.live(c, metadata.Slot{Name: version.Name}); exists {
+func (t *Tx) isLatest(c *metadata.Container, version *Item) bool {
+	if o, exists := t.Live(c, metadata.Slot{Name: version.Name}); exists {
 		return isPointer(&o) && o.Link.Version == version.Version
 	}
 	if version.deleteMarker {

@@ -86,11 +86,11 @@ func versionOverhead(c *metadata.Container) int {
 func isPointer(o *metadata.Object) bool { return o.Link != nil && o.Link.Version != 0 }
 
 // pointee returns the version that a current object points at, or the object itself if it is no pointer.
-func (t *txn) pointee(c *metadata.Container, name string, o metadata.Object) (metadata.Object, error) {
+func (t *Tx) pointee(c *metadata.Container, name string, o metadata.Object) (metadata.Object, error) {
 	if !isPointer(&o) {
 		return o, nil
 	}
-	version, exists := t.live(c, metadata.Slot{Name: name, Version: o.Link.Version})
+	version, exists := t.Live(c, metadata.Slot{Name: name, Version: o.Link.Version})
 	if !exists {
 		return version, ErrNoObject
 	}
@@ -98,7 +98,7 @@ func (t *txn) pointee(c *metadata.Container, name string, o metadata.Object) (me
 }
 
 // writeVersion keeps o as the newest version of name, and points the name at it.
-func (t *txn) writeVersion(c *metadata.Container, name string, o metadata.Object) metadata.Timestamp {
+func (t *Tx) writeVersion(c *metadata.Container, name string, o metadata.Object) metadata.Timestamp {
 	pointer := o
 	o.DeleteAt = 0
 	slot := t.addVersion(c, name, o)
@@ -107,27 +107,27 @@ func (t *txn) writeVersion(c *metadata.Container, name string, o metadata.Object
 }
 
 // point makes slot the current version. The pointer takes its times and metadata from attributes.
-func (t *txn) point(c *metadata.Container, slot metadata.Slot, version *metadata.Object, attributes metadata.Object) {
+func (t *Tx) point(c *metadata.Container, slot metadata.Slot, version *metadata.Object, attributes metadata.Object) {
 	link := &metadata.Link{Version: slot.Version}
 	pin(link, version)
 	t.PutObject(c, metadata.Slot{Name: slot.Name}, metadata.Object{
-		MD5: md5.Sum(nil), ContentType: bareType(version.ContentType), Link: link,
+		MD5: md5.Sum(nil), ContentType: BareType(version.ContentType), Link: link,
 		Created: attributes.Created, Modified: attributes.Modified,
 		Meta: attributes.Meta, Headers: attributes.Headers, DeleteAt: attributes.DeleteAt,
 	})
 }
 
-func (t *txn) deleteMarker() metadata.Object {
-	now := t.stamp()
+func (t *Tx) deleteMarker() metadata.Object {
+	now := t.Stamp()
 	return metadata.Object{MD5: md5.Sum(nil), ContentType: DeleteMarkerType, DeleteMarker: true, Created: now, Modified: now}
 }
 
-func (t *txn) writeDeleteMarker(c *metadata.Container, name string) metadata.Timestamp {
+func (t *Tx) writeDeleteMarker(c *metadata.Container, name string) metadata.Timestamp {
 	return t.addVersion(c, name, t.deleteMarker()).Version
 }
 
 // addVersion stores o after every version of name, and after the object from before versioning.
-func (t *txn) addVersion(c *metadata.Container, name string, o metadata.Object) metadata.Slot {
+func (t *Tx) addVersion(c *metadata.Container, name string, o metadata.Object) metadata.Slot {
 	t.keepNullVersion(c, name)
 	slot := t.nextVersion(c, name, o.Modified)
 	t.PutObject(c, slot, o)
@@ -135,15 +135,15 @@ func (t *txn) addVersion(c *metadata.Container, name string, o metadata.Object) 
 }
 
 // keepNullVersion copies an object that was written while versioning was off into the versions.
-func (t *txn) keepNullVersion(c *metadata.Container, name string) {
-	if o, exists := t.live(c, metadata.Slot{Name: name}); exists && !isPointer(&o) {
+func (t *Tx) keepNullVersion(c *metadata.Container, name string) {
+	if o, exists := t.Live(c, metadata.Slot{Name: name}); exists && !isPointer(&o) {
 		t.PutObject(c, t.nextVersion(c, name, o.Modified), o)
 	}
 }
 
 // nextVersion returns a slot for a version made at the given time. It sorts as
 // the newest even if the clock was set back.
-func (t *txn) nextVersion(c *metadata.Container, name string, at metadata.Timestamp) metadata.Slot {
+func (t *Tx) nextVersion(c *metadata.Container, name string, at metadata.Timestamp) metadata.Slot {
 	for newest := range t.Versions(c, metadata.Query{Prefix: name + "\x00"}, 0, nil) {
 		return metadata.Slot{Name: name, Version: max(at, newest.Version+1)}
 	}
@@ -152,7 +152,7 @@ func (t *txn) nextVersion(c *metadata.Container, name string, at metadata.Timest
 
 // enterVersions is enter for a call that names a version. As in Swift, a
 // container's ACLs do not extend to its old versions.
-func (t *txn) enterVersions(p Path, action auth.Action) (*place, error) {
+func (t *Tx) enterVersions(p Path, action auth.Action) (*place, error) {
 	at, err := t.authorizeWith(p, action, false)
 	if at != nil && !at.container.Versioned {
 		return nil, ErrNotVersioned
@@ -160,12 +160,12 @@ func (t *txn) enterVersions(p Path, action auth.Action) (*place, error) {
 	return at, err
 }
 
-func (t *txn) findVersion(p Path, id VersionID) (*place, metadata.Object, error) {
+func (t *Tx) findVersion(p Path, id VersionID) (*place, metadata.Object, error) {
 	at, err := t.enterVersions(p, auth.Read)
 	if err != nil {
 		return nil, metadata.Object{}, err
 	}
-	o, exists := t.live(&at.container, id.slot(p.Object))
+	o, exists := t.Live(&at.container, id.slot(p.Object))
 	switch {
 	case !exists:
 		return nil, o, ErrNoObject
@@ -175,14 +175,14 @@ func (t *txn) findVersion(p Path, id VersionID) (*place, metadata.Object, error)
 	return at, o, nil
 }
 
-func (t *txn) deleteVersion(p Path, id VersionID) (Deleted, error) {
+func (t *Tx) deleteVersion(p Path, id VersionID) (Deleted, error) {
 	at, err := t.enterVersions(p, auth.Write)
 	if err != nil {
 		return Deleted{}, err
 	}
 	c, current := &at.container, metadata.Slot{Name: p.Object}
 	result := Deleted{Version: id, Current: NullVersion, Found: t.erase(c, id.slot(p.Object))}
-	switch o, exists := t.live(c, current); {
+	switch o, exists := t.Live(c, current); {
 	case !exists || !isPointer(&o):
 	case VersionID(o.Link.Version) == id:
 		t.DeleteObject(c, current)
@@ -194,7 +194,7 @@ func (t *txn) deleteVersion(p Path, id VersionID) (Deleted, error) {
 
 // Restore makes a kept version the current object again.
 func (h Handle) Restore(p Path, u Upload, id VersionID) (stored Stored, err error) {
-	err = h.free(func(t *txn) error {
+	err = h.free(func(t *Tx) error {
 		at, err := t.admit(p, u)
 		if err != nil {
 			return err
@@ -203,14 +203,14 @@ func (h Handle) Restore(p Path, u Upload, id VersionID) (stored Stored, err erro
 			return ErrNotVersioned
 		}
 		slot := id.slot(p.Object)
-		version, exists := t.live(&at.container, slot)
+		version, exists := t.Live(&at.container, slot)
 		if !exists {
 			return ErrNoVersion
 		}
 		if version.DeleteMarker {
 			return errReservedType // Swift meets the marker's own type.
 		}
-		now := t.stamp()
+		now := t.Stamp()
 		pointer := metadata.Object{Created: now, Modified: now}
 		u.apply(&pointer)
 		t.point(&at.container, slot, &version, pointer)

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/objstore/objstore/internal/pytext"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // Query is a raw query string. Unlike url.Values it keeps a pair that holds a

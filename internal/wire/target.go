@@ -1,5 +1,6 @@
 // Package wire holds the HTTP conventions that Swift's filters and handlers
-// share: how paths, queries and flags are read, and how errors are written.
+// share: how paths, queries and flags are read, how requests are routed, and how
+// errors are written and explained.
 package wire
 
 import (
@@ -7,6 +8,9 @@ import (
 	"net/http"
 	"strings"
 )
+
+// AccountPrefix starts the name of a user's account in a URL, as in "AUTH_test".
+const AccountPrefix = "AUTH_"
 
 // Target is what a request path names. The parts are decoded, and trailing ones may be empty.
 type Target struct {

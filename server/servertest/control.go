@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/control"
+	"github.com/objstore/objstore/internal/fixture/control"
 )
 
 // Now returns the server's time, which links, forms, tokens, timestamps and expiry follow.

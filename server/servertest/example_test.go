@@ -1,16 +1,10 @@
 package servertest_test
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"strings"
 	"time"
-
-	"github.com/gophercloud/gophercloud/v2"
-	"github.com/gophercloud/gophercloud/v2/openstack"
-	"github.com/gophercloud/gophercloud/v2/openstack/objectstorage/v1/objects"
-	"github.com/ncw/swift/v2"
 
 	"github.com/objstore/objstore/server/servertest"
 )
@@ -20,36 +14,15 @@ func Example() {
 	defer t.end()
 	s := servertest.New(t, servertest.WithContainers("photos"))
 
-	conn := swift.Connection{AuthUrl: s.AuthURL, UserName: s.User, ApiKey: s.Key}
-	if err := conn.ObjectPutString(context.Background(), "photos", "cat.txt", "meow", ""); err != nil {
+	// The code under test gets s.AuthURL, s.User and s.Key, or a link.
+	request, _ := http.NewRequest(http.MethodPut, s.TempURL("PUT", "photos/cat.txt", time.Hour), strings.NewReader("meow"))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
 		t.Fatalf("uploading: %v", err)
 	}
+	response.Body.Close()
 	fmt.Printf("%s\n", s.Get("photos/cat.txt"))
 	// Output: meow
-}
-
-func Example_gophercloud() {
-	t := new(fakeT) // In a test, this is the *testing.T.
-	defer t.end()
-	s := servertest.New(t)
-	s.Put("photos/cat.txt", []byte("meow"))
-
-	ctx := context.Background()
-	project, user, _ := strings.Cut(s.User, ":")
-	provider, err := openstack.AuthenticatedClient(ctx, gophercloud.AuthOptions{
-		IdentityEndpoint: s.KeystoneURL, DomainName: "Default", TenantName: project, Username: user, Password: s.Key,
-	})
-	if err != nil {
-		t.Fatalf("logging in: %v", err)
-	}
-	client, err := openstack.NewObjectStorageV1(provider, gophercloud.EndpointOpts{})
-	if err != nil {
-		t.Fatalf("reading the catalog: %v", err)
-	}
-	download := objects.Download(ctx, client, "photos", "cat.txt", nil)
-	content, err := download.ExtractContent()
-	fmt.Println(string(content), err)
-	// Output: meow <nil>
 }
 
 func ExampleServer_Advance() {
@@ -80,14 +53,17 @@ func ExampleServer_AddFault() {
 	defer t.end()
 	s := servertest.New(t)
 	s.Put("photos/cat.txt", []byte("meow"))
-	s.AddFault(servertest.Fault{Method: "GET", Path: "/v1/*/photos/*", Times: 1, CorruptResponseAt: servertest.Byte(0)})
+	s.AddFault(servertest.Fault{Method: "GET", Path: "/v1/*/photos/*", Times: 1, Status: http.StatusServiceUnavailable})
 
-	conn := swift.Connection{AuthUrl: s.AuthURL, UserName: s.User, ApiKey: s.Key}
 	for range 2 {
-		_, err := conn.ObjectGetString(context.Background(), "photos", "cat.txt")
-		fmt.Println(err)
+		response, err := http.Get(s.TempURL("GET", "photos/cat.txt", time.Hour))
+		if err != nil {
+			t.Fatalf("following the link: %v", err)
+		}
+		response.Body.Close()
+		fmt.Println(response.Status)
 	}
 	// Output:
-	// Object Corrupted
-	// <nil>
+	// 503 Service Unavailable
+	// 200 OK
 }

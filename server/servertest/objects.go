@@ -2,7 +2,6 @@ package servertest
 
 import (
 	"bytes"
-	"context"
 	"crypto"
 	"net/http"
 	"net/url"
@@ -11,10 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/objstore/objstore/internal/control"
-	"github.com/objstore/objstore/internal/pytext"
-	"github.com/objstore/objstore/internal/radosgw"
+	"github.com/objstore/objstore/internal/api/radosgw"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/server"
 	"github.com/objstore/objstore/tempurl"
 )
@@ -84,7 +82,7 @@ func (s *Server) login(user, key string) http.Header {
 // works during clean-up too, when the test's own context has ended.
 func (s *Server) call(method, url string, header http.Header, body []byte) *wire.Recorder {
 	s.t.Helper()
-	request, err := http.NewRequestWithContext(control.Exempt(context.Background()), method, url, bytes.NewReader(body))
+	request, err := http.NewRequest(method, url, bytes.NewReader(body))
 	if err != nil {
 		s.t.Fatalf("servertest: %v", err)
 	}

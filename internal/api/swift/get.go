@@ -1,0 +1,102 @@
+package swift
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
+)
+
+// getObject serves GET and HEAD.
+func (c *call) getObject() *reply {
+	version, err := c.version()
+	if err != nil {
+		return c.fail(err)
+	}
+	how := store.Reading{Version: version, Link: c.query.Get("symlink") == "get", Manifest: c.query.Get(manifestParam) == "get"}
+	content, trail, err := c.store.Open(c.path, how)
+	if err != nil {
+		return c.failToOpen(err, how, trail)
+	}
+	r := c.describe(content).addTrail(trail)
+	if err := c.selectBody(r, how, trail); err != nil {
+		r.close()
+		return c.fail(err)
+	}
+	return r
+}
+
+func (c *call) failToOpen(err error, how store.Reading, trail store.Trail) *reply {
+	r := c.fail(err)
+	switch {
+	case errors.Is(err, store.ErrDeleteMarker):
+		r.contentType = store.DeleteMarkerType
+	case how.Version != 0:
+		trail.Version = 0
+	}
+	if r.status == http.StatusNotFound && c.matchesAny("If-Match") {
+		r.show(&wire.Response{Status: http.StatusPreconditionFailed, ContentType: wire.HTML})
+	}
+	return r.addTrail(trail)
+}
+
+// describe returns a reply with an object's headers, all but its ETag, and no body yet.
+func (c *call) describe(content *store.Content) *reply {
+	const usualFields = 8
+	r := &reply{status: http.StatusOK, contentType: content.ContentType, content: content}
+	r.fields = make([]field, 0, usualFields+len(content.Meta)+len(content.Headers))
+	r.addLastModified(content.Modified).
+		add("X-Timestamp", content.Modified.String()).
+		add("Accept-Ranges", "bytes").
+		addMeta(objectMeta, content.Meta).
+		addMeta("", content.Headers).
+		addIfSet(objectManifest, content.Manifest)
+	if content.DeleteAt != 0 {
+		r.addInt(deleteAt, content.DeleteAt)
+	}
+	if content.Large != nil {
+		r.add(staticLargeObject, "True")
+	}
+	if content.Link != nil {
+		r.addLink(c.path, content.Link)
+	}
+	return r
+}
+
+// addTrail says where links led, and which version was read.
+func (r *reply) addTrail(trail store.Trail) *reply {
+	if r.trail = trail; trail.Target != (store.Path{}) {
+		r.add("Content-Location", withVersion(pytext.Quote(trail.Target.String()), trail.TargetVersion))
+	}
+	return r.addVersion(objectVersion, trail.Version)
+}
+
+// selectBody gives a described object its ETag, and the body that the request's conditions and ranges select.
+func (c *call) selectBody(r *reply, how store.Reading, trail store.Trail) error {
+	content := r.content
+	isStatic := content.Large != nil
+	if isStatic && how.Manifest && c.query.Get("format") == "raw" {
+		return c.selectRawManifest(r, trail)
+	}
+	r.addETag(content.ETag, content.Assembled || trail.QuoteETags).setSpan(content.Whole())
+	var part int64
+	switch {
+	case isStatic && how.Manifest:
+		r.contentType = typeJSON + "; charset=utf-8"
+	case isStatic:
+		r.add("X-Manifest-Etag", content.MD5.String())
+		var err error
+		if part, err = c.partNumber(); err != nil {
+			return err
+		}
+	}
+	if !c.checkConditions(r, content.ETag) {
+		return nil
+	}
+	if part > 0 {
+		return c.selectPart(r, part)
+	}
+	return c.selectRanges(r)
+}

@@ -1,0 +1,60 @@
+package swift
+
+import (
+	"archive/tar"
+	"bufio"
+	"compress/bzip2"
+	"compress/gzip"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// unpack returns the tar stream in an archive of a format that extract-archive names.
+func unpack(body *bufio.Reader, format string) (io.Reader, error) {
+	start, _ := body.Peek(3)
+	switch {
+	case format == "tar.gz":
+		unpacked, err := gzip.NewReader(body)
+		if err != nil {
+			return nil, errors.New("not a gzip file")
+		}
+		return unpacked, nil
+	case len(start) == 0:
+		return nil, errors.New("empty file")
+	case format == "tar.bz2":
+		return bzip2.NewReader(body), nil
+	}
+	return body, nil
+}
+
+// stoppable is a reader that fails once its context ends. A few bytes that are
+// already buffered can unpack for hours, long after their client has gone.
+type stoppable struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (s stoppable) Read(p []byte) (int, error) {
+	if err := context.Cause(s.ctx); err != nil {
+		return 0, err
+	}
+	return s.r.Read(p)
+}
+
+// invalidArchive puts an error from reading an archive in the words of Python's tarfile, where it has some.
+func invalidArchive(err error) error {
+	problem := err.Error()
+	switch {
+	case errors.Is(err, tar.ErrHeader):
+		problem = "invalid header"
+	case errors.As(err, new(bzip2.StructuralError)):
+		problem = "invalid compressed data"
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		problem = "unexpected end of data"
+	}
+	return wire.Text(http.StatusBadRequest, "Invalid Tar File: "+problem)
+}
