@@ -1,5 +1,7 @@
 package metadata
 
+import "bytes"
+
 // Switch is a setting that is on, off, or was never set.
 type Switch int64
 
@@ -59,6 +61,8 @@ type Account struct {
 	// Quotas are the limits that a reseller set, in decimal.
 	Quotas     Pairs
 	QuoteETags Switch
+	// ProjectDomain is the id of the Keystone domain that the account's project is in, if that is known.
+	ProjectDomain string
 }
 
 func (a *Account) appendFields(b []byte) []byte {
@@ -68,7 +72,8 @@ func (a *Account) appendFields(b []byte) []byte {
 	b = appendPairs(b, 4, a.Meta)
 	b = appendText(b, 5, a.ACL)
 	b = appendPairs(b, 6, a.Quotas)
-	return appendInt(b, 7, a.QuoteETags)
+	b = appendInt(b, 7, a.QuoteETags)
+	return appendText(b, 8, a.ProjectDomain)
 }
 
 func (a *Account) setField(tag byte, v []byte) error {
@@ -87,6 +92,8 @@ func (a *Account) setField(tag byte, v []byte) error {
 		return readPairs(&a.Quotas, v)
 	case 7:
 		return readInt(&a.QuoteETags, v)
+	case 8:
+		a.ProjectDomain = string(v)
 	}
 	return nil
 }
@@ -114,8 +121,39 @@ func (tx *Tx) AccountNames() (names []string) {
 	return names
 }
 
-func (tx *Tx) addToAccount(name string, change Usage) {
-	a, _ := tx.Account(name)
+// PolicyUsage returns what an account holds, by its containers' Policy.
+func (tx *Tx) PolicyUsage(a *Account) map[string]Usage {
+	usage, rest := map[string]Usage{}, a.Usage
+	prefix := containerKey(a.Name, "")
+	tx.each(policiesBucket, prefix, func(key, value []byte) bool {
+		var u Usage
+		policy, ok := bytes.CutPrefix(key, prefix)
+		if ok = ok && tx.sound(policiesBucket, key, decodeFields(value, &u)); ok {
+			usage[string(policy)] = u
+			rest.add(Usage{-u.Containers, -u.Objects, -u.Versions, -u.Bytes})
+		}
+		return ok
+	})
+	if rest.Containers > 0 {
+		usage[""] = rest
+	}
+	return usage
+}
+
+// addToAccount counts a change in c.
+func (tx *Tx) addToAccount(c *Container, change Usage) {
+	a, _ := tx.Account(c.Account)
 	a.Usage.add(change)
-	tx.put(accountsBucket, []byte(name), encode(&a))
+	tx.put(accountsBucket, []byte(c.Account), encode(&a))
+	if c.Policy == "" {
+		return
+	}
+	var u Usage
+	key := containerKey(c.Account, c.Policy)
+	tx.load(policiesBucket, key, &u)
+	var value []byte
+	if u.add(change); u != (Usage{}) {
+		value = encode(&u)
+	}
+	tx.put(policiesBucket, key, value)
 }

@@ -23,6 +23,8 @@ type Container struct {
 	Archive    string
 	History    bool
 	QuoteETags Switch
+	// Policy names the storage policy, which never changes. Empty means "Policy-0".
+	Policy string
 
 	// id starts the key of each object in the container. It is never reused.
 	id int64
@@ -42,7 +44,8 @@ func (c *Container) appendFields(b []byte) []byte {
 	b = appendFlag(b, 11, c.Versioned)
 	b = appendText(b, 12, c.Archive)
 	b = appendFlag(b, 13, c.History)
-	return appendInt(b, 14, c.QuoteETags)
+	b = appendInt(b, 14, c.QuoteETags)
+	return appendText(b, 15, c.Policy)
 }
 
 func (c *Container) setField(tag byte, v []byte) error {
@@ -75,6 +78,8 @@ func (c *Container) setField(tag byte, v []byte) error {
 		c.History = true
 	case 14:
 		return readInt(&c.QuoteETags, v)
+	case 15:
+		c.Policy = string(v)
 	}
 	return nil
 }
@@ -97,13 +102,16 @@ func (tx *Tx) Container(account, name string) (c Container, ok bool) {
 	return c, ok
 }
 
-// PutContainer stores a container's record, in an account that has one. Its Usage is ignored.
+// PutContainer stores a container's record, in an account that has one. Its Usage is
+// ignored, and so is its Policy if the container exists.
 func (tx *Tx) PutContainer(c Container) {
 	old, exists := tx.Container(c.Account, c.Name)
 	c.id, c.Usage = old.id, old.Usage
-	if !exists {
+	if exists {
+		c.Policy = old.Policy
+	} else {
 		c.id = tx.nextContainerID()
-		tx.addToAccount(c.Account, Usage{Containers: 1})
+		tx.addToAccount(&c, Usage{Containers: 1})
 	}
 	tx.put(containersBucket, containerKey(c.Account, c.Name), encode(&c))
 }
@@ -116,12 +124,13 @@ func (tx *Tx) nextContainerID() int64 {
 
 // DeleteContainer removes a container, which must exist and be empty.
 func (tx *Tx) DeleteContainer(account, name string) {
-	if c, ok := tx.Container(account, name); !ok || c.Usage != (Usage{}) {
+	c, ok := tx.Container(account, name)
+	if !ok || c.Usage != (Usage{}) {
 		tx.fail(fmt.Errorf("metadata: container %q is missing or not empty", name))
 		return
 	}
 	tx.put(containersBucket, containerKey(account, name), nil)
-	tx.addToAccount(account, Usage{Containers: -1})
+	tx.addToAccount(&c, Usage{Containers: -1})
 }
 
 func (tx *Tx) addToContainer(held *Container, change Usage) {
@@ -133,6 +142,6 @@ func (tx *Tx) addToContainer(held *Container, change Usage) {
 	if change != (Usage{}) {
 		c.Usage.add(change)
 		tx.put(containersBucket, containerKey(c.Account, c.Name), encode(&c))
-		tx.addToAccount(c.Account, change)
+		tx.addToAccount(&c, change)
 	}
 }

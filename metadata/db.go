@@ -22,6 +22,7 @@ const (
 	infoBucket       = "objstore"
 	accountsBucket   = "accounts"
 	containersBucket = "containers"
+	policiesBucket   = "policies"
 	objectsBucket    = "objects"
 	versionsBucket   = "versions"
 	blobsBucket      = "blobs"

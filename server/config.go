@@ -34,6 +34,10 @@ type Config struct {
 	// clients are given. If it is empty, each request's own scheme and host do.
 	PublicURL string
 
+	// PathPrefix, such as "/object", serves Swift below that path, as behind a
+	// proxy that strips it. Links and forms are still signed from /v1.
+	PathPrefix string
+
 	// Dialect is the server to stand in for. Zero means Swift.
 	Dialect Dialect
 	// AccountInURL is radosgw's "rgw swift account in url", and needs that dialect.

@@ -21,7 +21,7 @@ func (e *exchange) describe() {
 
 // record brings the entry and the journal up to date with the handlers' notes.
 func (e *exchange) record() {
-	e.entry.User = e.notes.User
+	e.entry.User, e.entry.Warning = e.notes.User, redactText(strings.Join(e.notes.Warnings, "; "))
 	if reason := e.notes.Reason; reason != nil {
 		e.entry.Reason, e.entry.Cause = redactText(reason.Error()), ""
 		if refusal := new(auth.Refusal); errors.As(reason, &refusal) {
@@ -42,6 +42,8 @@ func (e *exchange) log() {
 		level, message = slog.LevelWarn, "refused"
 	case entry.Status >= http.StatusInternalServerError:
 		level, message = slog.LevelError, "failed"
+	case entry.Warning != "":
+		level = slog.LevelWarn
 	case entry.Reason == "" && e.isRoutine():
 		level = slog.LevelDebug
 	}
@@ -54,7 +56,7 @@ func (e *exchange) log() {
 	line := slog.NewRecord(now, level, message, 0)
 	line.AddAttrs(
 		slog.String("method", entry.Method), slog.String("path", entry.Path), optional("query", entry.Query),
-		slog.Int("status", entry.Status), optional("cause", string(entry.Cause)), optional("reason", entry.Reason),
+		slog.Int("status", entry.Status), optional("cause", string(entry.Cause)), optional("reason", entry.Reason), optional("warning", entry.Warning),
 		optional("user", entry.User), slog.Int64("bytes", e.sent), slog.Duration("took", now.Sub(e.start)), slog.String("id", entry.TransID),
 	)
 	_ = log.Handle(ctx, line) // There is nowhere to report a log that fails.

@@ -24,7 +24,7 @@ const reasonHeader = "X-Objstore-Reason"
 
 // observer gives each request an id, survives its panic, and logs and journals it.
 type observer struct {
-	routes     wire.Routes
+	routes     http.Handler
 	logger     *slog.Logger
 	now        func() time.Time
 	healthPath string
@@ -88,8 +88,8 @@ func (e *exchange) WriteHeader(status int) {
 		return
 	}
 	e.entry.Status = status
-	if e.record(); e.observer.journal != nil && e.entry.Reason != "" {
-		e.Header().Set(reasonHeader, headerText(e.entry.Reason))
+	if e.record(); e.observer.journal != nil && e.entry.Explanation() != "" {
+		e.Header().Set(reasonHeader, headerText(e.entry.Explanation()))
 	}
 	e.ResponseWriter.WriteHeader(status)
 }

@@ -2,20 +2,16 @@ package server
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"slices"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/formpost"
 	"github.com/objstore/objstore/internal/api/agile"
 	"github.com/objstore/objstore/internal/api/keystone"
 	"github.com/objstore/objstore/internal/api/swift"
 	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/fixture/control"
-	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
-	"github.com/objstore/objstore/tempurl"
 )
 
 // pipeline returns the way of every request:
@@ -27,7 +23,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage}
+	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage, Health: s.health}
 	if proxy, err = s.dialect.Adapt(proxy, s.store, s.users, s.cfg.PublicURL); err != nil {
 		return nil, err
 	}
@@ -38,27 +34,22 @@ func (s *Server) pipeline() (http.Handler, error) {
 		uploads.Routes(),
 		console.Routes(),
 	)
-	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, healthPath: s.dialect.Prefix() + "/healthcheck", routes: routes}
+	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, healthPath: s.dialect.Prefix() + "/healthcheck"}
 	if s.cfg.Control {
 		api := s.control(uploads)
-		observer.routes = slices.Concat(routes, api.Routes())
-		observer.journal, observer.faulty = api.Journal, api.Faults.Wrap(observer.routes)
+		routes = append(routes, api.Routes()...)
+		observer.journal, observer.faulty = api.Journal, s.admit(api.Faults.Wrap(routes))
 	}
-	return transport.LimitBodies(observer, s.cfg.IdleTimeout), nil
+	observer.routes = s.admit(routes)
+	return s.onWire(observer), nil
 }
 
 // filtered puts the cluster's filters in front of the Swift API. Each leaves an auth.Grant.
 func (s *Server) filtered(api http.Handler) (http.Handler, error) {
-	links, linksErr := tempurl.NewFilter(s.store, tempurl.Config{
-		Options: tempurl.Options(s.cluster.TempURL.LinkSettings), Digests: s.cluster.TempURL.Hashes(), Now: s.clock.Now,
-	})
-	forms, formsErr := formpost.NewFilter(s.store, formpost.Config{
-		Rules: s.dialect.FormRules(s.store), Digests: s.cluster.FormPost.Hashes(), Now: s.clock.Now,
-	})
-	if err := errors.Join(linksErr, formsErr); err != nil {
+	filtered, err := s.signed(s.users.Wrap(api))
+	if err != nil {
 		return nil, err
 	}
-	filtered := links.Wrap(forms.Wrap(s.users.Wrap(api)))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !swift.IsBulk(r) {
 			filtered.ServeHTTP(w, r)
@@ -77,7 +68,7 @@ func (s *Server) control(uploads *agile.Handler) *control.API {
 		},
 		Restart: func(ctx context.Context) error {
 			uploads.Reset()
-			return s.applySeed(ctx)
+			return s.resetData(ctx)
 		},
 	}
 }

@@ -7,21 +7,15 @@ package server
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
-	"fmt"
-	"net"
 	"net/http"
-	"os"
 	"sync"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/fixture/control"
-	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
-	"github.com/objstore/objstore/metadata"
 )
 
 // Server is an object store. It is safe for concurrent use.
@@ -31,8 +25,7 @@ type Server struct {
 	cluster *cluster.Cluster
 	clock   *control.Clock
 	users   *auth.Service
-	store   *store.Store
-	tempDir string // removed at Close
+	data
 
 	handler http.Handler
 	network *transport.Server
@@ -43,7 +36,10 @@ type Server struct {
 }
 
 // New opens the store and applies the seed. The server must be closed.
-func New(cfg Config) (*Server, error) {
+func New(cfg Config) (*Server, error) { return NewContext(context.Background(), cfg) }
+
+// NewContext is New for a start that ctx can stop, such as a long seeding.
+func NewContext(ctx context.Context, cfg Config) (*Server, error) {
 	cfg, err := cfg.complete()
 	if err != nil {
 		return nil, err
@@ -55,7 +51,7 @@ func New(cfg Config) (*Server, error) {
 	if s.cluster, err = cfg.cluster(s.dialect); err != nil {
 		return nil, err
 	}
-	s.network = transport.NewServer(s, cfg.IdleTimeout, cfg.Logger)
+	s.network = s.newNetwork()
 	s.users, err = auth.NewService(auth.Config{
 		Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
 	})
@@ -66,30 +62,12 @@ func New(cfg Config) (*Server, error) {
 		s.handler, err = s.pipeline()
 	}
 	if err == nil {
-		err = s.applySeed(context.Background())
+		err = s.seed(ctx)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
-}
-
-func (s *Server) openStore() (err error) {
-	dir := s.cfg.DataDir
-	if s.cfg.Ephemeral {
-		if s.tempDir, err = os.MkdirTemp("", "objstore-"); err != nil {
-			return fmt.Errorf("making a temporary data folder: %w", err)
-		}
-		dir = s.tempDir
-	}
-	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
-	switch {
-	case errors.Is(err, metadata.ErrLocked):
-		return fmt.Errorf("data folder %s is %w; stop that, or use another folder", dir, err)
-	case err != nil:
-		return fmt.Errorf("opening data folder %s: %w", dir, err)
-	}
-	return nil
 }
 
 func (s *Server) applySeed(ctx context.Context) error {
@@ -114,19 +92,6 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.handler.ServeHTTP(w, r)
 }
 
-// Serve answers the connections that l accepts, and closes l when it returns.
-// After Shutdown or Close it returns nil.
-func (s *Server) Serve(l net.Listener) error { return s.network.Serve(l, nil) }
-
-// ServeTLS is Serve over TLS. Like Swift, it speaks HTTP/1.1 only.
-func (s *Server) ServeTLS(l net.Listener, cert tls.Certificate) error {
-	return s.network.Serve(l, &tls.Config{Certificates: []tls.Certificate{cert}, NextProtos: []string{"http/1.1"}})
-}
-
-// Shutdown stops accepting requests, and waits until those under way have
-// finished or ctx ends. The server must still be closed.
-func (s *Server) Shutdown(ctx context.Context) error { return s.network.Shutdown(ctx) }
-
 // Close drops the connections that Serve accepted, waits for every handler to
 // return, and closes the store. To let requests finish first, call Shutdown.
 func (s *Server) Close() error {
@@ -137,11 +102,5 @@ func (s *Server) Close() error {
 		return nil
 	}
 	s.closed = true
-	if s.store != nil {
-		err = errors.Join(err, s.store.Close())
-	}
-	if s.tempDir != "" {
-		err = errors.Join(err, os.RemoveAll(s.tempDir))
-	}
-	return err
+	return errors.Join(err, s.closeStore())
 }

@@ -28,7 +28,7 @@ type Cluster struct {
 
 // Core holds the proxy's own settings, and its limits in bytes or items.
 type Core struct {
-	Version                string   `json:"version"`
+	Version                Version  `json:"version"`
 	StrictCORSMode         bool     `json:"strict_cors_mode"`
 	Policies               []Policy `json:"policies"`
 	AllowAccountManagement bool     `json:"allow_account_management"`

@@ -20,6 +20,7 @@ var (
 	ErrTooLarge       = errors.New("the object is too large")
 	ErrIncomplete     = errors.New("the body could not be read to its end")
 	ErrFull           = errors.New("the disk is full")
+	ErrFolderGone     = errors.New("the data folder is gone or was replaced")
 	ErrDamaged        = errors.New("stored data is damaged")
 )
 

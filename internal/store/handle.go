@@ -37,6 +37,25 @@ func (p Path) Within(name string) Path {
 // ValidText reports whether s may be part of a name: UTF-8 without NUL.
 func ValidText(s string) bool { return utf8.ValidString(s) && !strings.Contains(s, "\x00") }
 
+// rules is what a store's rules go by, beside its records.
+type rules struct {
+	// BeforeContainer, if set, runs in the transaction that creates a container,
+	// and may refuse it. Asked is false if no client asked for that container by
+	// name. Set it before any other call starts.
+	BeforeContainer func(t *Tx, p Path, asked bool) error
+
+	cluster *cluster.Cluster
+	now     func() time.Time
+	// lastStamp belongs to the goroutine that commits.
+	lastStamp metadata.Timestamp
+}
+
+// Cluster returns the cluster whose rules the store keeps.
+func (s *Store) Cluster() *cluster.Cluster { return s.cluster }
+
+// Now returns the time by the store's clock.
+func (s *Store) Now() time.Time { return s.now() }
+
 // Handle is the store as one caller may use it.
 type Handle struct {
 	store *Store

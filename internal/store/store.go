@@ -53,21 +53,14 @@ type Options struct {
 
 // Store is an open data folder. It is safe for concurrent use.
 type Store struct {
-	// BeforeContainer, if set, runs in the transaction that creates a container,
-	// and may refuse it. Asked is false if no client asked for that container by
-	// name. Set it before any other call starts.
-	BeforeContainer func(t *Tx, p Path, asked bool) error
+	rules
 
-	cluster *cluster.Cluster
 	db      *metadata.DB
 	blobs   *storage.Blobs
 	reserve reserve
-	now     func() time.Time
 	log     *slog.Logger
 	// commit is db.Update, unless a test has put itself in between.
 	commit func(func(*metadata.Tx) error) ([]uuid.UUID, error)
-	// lastStamp belongs to the goroutine that commits.
-	lastStamp metadata.Timestamp
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -76,7 +69,7 @@ type Store struct {
 // Open opens the data folder dir, and creates it if need be. It takes the same
 // time however much is stored: tidying goes on in the background.
 func Open(dir string, opts Options) (*Store, error) {
-	s := &Store{cluster: cmp.Or(opts.Cluster, cluster.Default()), now: opts.Now, log: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))}
+	s := &Store{rules: rules{cluster: cmp.Or(opts.Cluster, cluster.Default()), now: opts.Now}, log: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))}
 	if s.now == nil {
 		s.now = time.Now
 	}
@@ -148,12 +141,6 @@ func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
 		}
 	}
 }
-
-// Cluster returns the cluster whose rules the store keeps.
-func (s *Store) Cluster() *cluster.Cluster { return s.cluster }
-
-// Now returns the time by the store's clock.
-func (s *Store) Now() time.Time { return s.now() }
 
 // Reset deletes everything stored.
 func (s *Store) Reset(ctx context.Context) error {

@@ -2,7 +2,9 @@ package wire
 
 import (
 	"context"
+	"fmt"
 	"net/http"
+	"slices"
 )
 
 // Notes are what the handlers of one request have to say to the people who
@@ -11,6 +13,8 @@ type Notes struct {
 	User string
 	// Reason says why the request failed. It must hold no secret.
 	Reason error
+	// Warnings say how the request may not do what was meant, though it is answered as Swift answers it.
+	Warnings []string
 }
 
 type notesKey struct{}
@@ -30,3 +34,11 @@ func NotesOf(r *http.Request) *Notes {
 
 // Explain notes why r failed. Call it before writing the answer, or when a body breaks off.
 func Explain(r *http.Request, reason error) { NotesOf(r).Reason = reason }
+
+// Warn adds a warning to the notes of r, unless they have it. Call it before writing the answer.
+func Warn(r *http.Request, format string, args ...any) {
+	const most = 8
+	if n, text := NotesOf(r), fmt.Sprintf(format, args...); len(n.Warnings) < most && !slices.Contains(n.Warnings, text) {
+		n.Warnings = append(n.Warnings, text)
+	}
+}

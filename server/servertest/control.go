@@ -68,6 +68,8 @@ type Request struct {
 	// Reason says why the request failed. If it was for want of a right, Cause is the kind.
 	Reason string
 	Cause  auth.Cause
+	// Warning says how the request may not have done what was meant, whatever its status.
+	Warning string
 }
 
 // Requests returns the last 1,000 requests, oldest first.

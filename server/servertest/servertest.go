@@ -5,7 +5,7 @@
 //
 // The server is the one that the binary runs. It has its own port, data and
 // clock, so tests can run in parallel, and it is gone when the test ends. If the
-// test has failed by then, the server's refusals are logged with their reasons.
+// test has failed by then, the server's refusals and warnings are logged.
 //
 // The methods of [Server] fail the test on error, so call them from its
 // goroutine. Faults and the journal pass their requests over.
@@ -102,6 +102,9 @@ func (s *Server) showRefusals() {
 	for _, r := range s.Requests() {
 		if r.Reason != "" {
 			s.t.Logf("objstore answered %s %q with %d: %s", r.Method, r.Path, r.Status, r.Reason)
+		}
+		if r.Warning != "" {
+			s.t.Logf("objstore answered %s %q with %d, and warns: %s", r.Method, r.Path, r.Status, r.Warning)
 		}
 	}
 }

@@ -95,6 +95,7 @@ func sentinels() []sentinel {
 		{err: store.ErrBadQuota, status: http.StatusBadRequest},
 		{err: store.ErrNoArchive, status: http.StatusPreconditionFailed},
 		{err: store.ErrFull, status: http.StatusInsufficientStorage},
+		{err: store.ErrFolderGone, status: http.StatusServiceUnavailable},
 		{err: store.ErrDamaged, status: http.StatusInternalServerError},
 		{err: os.ErrDeadlineExceeded, status: http.StatusRequestTimeout},
 		{err: store.ErrIncomplete, status: wire.StatusClientDisconnect},

@@ -15,6 +15,8 @@ type Endpoints struct {
 	Storage, Login http.Handler
 	// Elsewhere answers a path that no protocol has.
 	Elsewhere http.Handler
+	// Health returns why the server is not fit to serve, or nil.
+	Health func() error
 }
 
 // Routes returns Swift's routes. All but the login's start with prefix.
@@ -23,13 +25,20 @@ func (e Endpoints) Routes(prefix string) wire.Routes {
 		wire.Under(prefix+"/v1", readHeaders(e.Cluster, e.Storage)),
 		wire.Under("/auth", readHeaders(e.Cluster, e.Login)),
 		wire.At(prefix+"/info", http.HandlerFunc(e.serveInfo)),
-		wire.At(prefix+"/healthcheck", http.HandlerFunc(serveHealthcheck)),
+		wire.At(prefix+"/healthcheck", http.HandlerFunc(e.serveHealthcheck)),
 		wire.At(prefix+"/crossdomain.xml", http.HandlerFunc(e.serveCrossDomain)),
 		wire.Under("", readHeaders(e.Cluster, e.Elsewhere)),
 	}
 }
 
-func serveHealthcheck(w http.ResponseWriter, _ *http.Request) { wire.Text(http.StatusOK, "OK").Send(w) }
+func (e Endpoints) serveHealthcheck(w http.ResponseWriter, r *http.Request) {
+	if err := e.Health(); err != nil {
+		wire.Explain(r, err)
+		wire.Text(http.StatusServiceUnavailable, err.Error()).Send(w)
+		return
+	}
+	wire.Text(http.StatusOK, "OK").Send(w)
+}
 
 func (e Endpoints) serveCrossDomain(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodGet {

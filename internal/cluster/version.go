@@ -1,0 +1,20 @@
+package cluster
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Version is a release of Swift as /info spells it, such as "2.13.1" or "2.35.0.dev12".
+type Version string
+
+// Before reports whether v is older than release major.minor. A version that cannot be read is not.
+func (v Version) Before(major, minor int) bool {
+	have, ok := v.numbers()
+	return ok && slices.Compare(have[:], []int{major, minor}) < 0
+}
+
+func (v Version) numbers() (n [2]int, ok bool) {
+	_, err := fmt.Sscanf(string(v), "%d.%d", &n[0], &n[1])
+	return n, err == nil
+}
