@@ -14,10 +14,10 @@ import (
 func fullRecords() []record {
 	pairs := Pairs{{"A", ""}, {"Color", "blü"}}
 	return []record{
-		&Account{Created: 1, Deleted: 2, Usage: Usage{3, 4, 5, 6}, Meta: pairs, ACL: "acl", Quotas: pairs[1:], QuoteETags: Off},
+		&Account{Created: 1, Deleted: 2, Usage: Usage{3, 4, 5, 6}, Meta: pairs, ACL: "acl", Quotas: pairs[1:], QuoteETags: Off, ProjectDomain: "d"},
 		&Container{
 			id: 1, Created: 2, Modified: 3, Usage: Usage{4, 5, 6, 7}, Meta: pairs, ReadACL: "r", WriteACL: "w", SyncKey: "k", SyncTo: "t",
-			Versioning: On, Versioned: true, Archive: "old", History: true, QuoteETags: Off,
+			Versioning: On, Versioned: true, Archive: "old", History: true, QuoteETags: Off, Policy: "gold",
 		},
 		&Object{
 			Blob: uuid.UUID{1}, Size: 5 << 30, MD5: MD5{2}, ContentType: "a/b", Created: 3, Modified: 4, DeleteAt: -5,
