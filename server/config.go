@@ -12,9 +12,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/fixture/seed"
-	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -34,6 +32,17 @@ type Config struct {
 	// clients are given. If it is empty, each request's own scheme and host do.
 	PublicURL string
 
+	// Like is the document that a cluster publishes at /info. The server takes
+	// that cluster's limits, filters, policies and version. Nil means Swift 2.38.1's
+	// defaults. The other fields beat it.
+	Like []byte
+	// Auth says whose ids, tokens and access rules hold.
+	Auth Auth
+	// Regions are those of Keystone's catalog. All lead to the same data. None means "RegionOne".
+	Regions []string
+	// StorageDomain, such as "example.com", turns on Swift's domain_remap:
+	// photos.auth-test.example.com is then /v1/AUTH_test/photos.
+	StorageDomain string
 	// PathPrefix, such as "/object", serves Swift below that path, as behind a
 	// proxy that strips it. Links and forms are still signed from /v1.
 	PathPrefix string
@@ -85,23 +94,7 @@ func (c Config) complete() (Config, error) {
 	case !hasOwner && !c.seed().IsEmpty():
 		return c, errors.New("a seed, containers and a temp URL key go to the first owner's account, but no user is an owner")
 	}
-	return c, checkPublicURL(c.PublicURL)
-}
-
-// cluster returns the cluster to stand in for: the dialect's, changed by the settings in c.
-func (c Config) cluster(d dialect) (_ *cluster.Cluster, err error) {
-	like := cluster.Default()
-	d.Adjust(like)
-	if len(c.Digests) > 0 {
-		hashes, err := signing.AllowedDigests(c.Digests)
-		if err != nil {
-			return nil, err
-		}
-		digests := cluster.AllowDigests(hashes)
-		like.TempURL.Digests, like.FormPost = digests, &digests
-	}
-	like.TempURL.LinkSettings, err = signing.LinkSettings(c.TempURL).Over(like.TempURL.LinkSettings)
-	return like, err
+	return c, cmp.Or(checkPublicURL(c.PublicURL), c.tidyPlaces())
 }
 
 func checkPublicURL(text string) error {

@@ -37,7 +37,7 @@ func (c *execCmd) Run(ctx context.Context, env *environment) error {
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, append(stopSignals(), syscall.SIGQUIT)...)
 	defer signal.Stop(signals)
-	server, err := c.start(env)
+	server, err := c.start(ctx, env)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"crypto"
 	"errors"
 	"fmt"
@@ -23,6 +24,8 @@ type serverFlags struct {
 	User      []string `env:"OBJSTORE_USER" sep:"none" placeholder:"ACCOUNT:USER[:ROLE]=KEY" help:"A user, in place of the default ones. ROLE is owner, member or reseller. Repeat the flag, or separate users by commas."`
 	TokenLife duration `env:"OBJSTORE_TOKEN_LIFE" default:"24h" placeholder:"DURATION" help:"How long a token lasts (default ${default})."`
 	PublicURL string   `env:"OBJSTORE_PUBLIC_URL" placeholder:"URL" help:"Scheme and host of the URLs that clients are given (default: each request's own)."`
+
+	clusterFlags `embed:""`
 
 	Dialect      dialect `env:"OBJSTORE_DIALECT" default:"swift" placeholder:"NAME" help:"swift, or radosgw for the URLs, links and forms of Ceph's gateway (default ${default})."`
 	AccountInURL bool    `env:"OBJSTORE_ACCOUNT_IN_URL" help:"With --dialect radosgw, put the account in the storage URL."`
@@ -61,7 +64,7 @@ func (d *dialect) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func (f *serverFlags) config(logs io.Writer) (cfg server.Config, err error) {
+func (f *serverFlags) config(ctx context.Context, logs io.Writer) (cfg server.Config, err error) {
 	cfg = server.Config{
 		DataDir: f.Data, Ephemeral: f.Ephemeral, Control: f.Ephemeral,
 		TokenLife: f.TokenLife.value, PublicURL: f.PublicURL, Digests: []crypto.Hash(f.AllowedDigests),
@@ -96,6 +99,9 @@ func (f *serverFlags) config(logs io.Writer) (cfg server.Config, err error) {
 			return cfg, fmt.Errorf("--seed: %s is not a folder that can be read", f.Seed)
 		}
 		cfg.Seed = os.DirFS(f.Seed)
+	}
+	if err := f.clusterFlags.apply(ctx, &cfg); err != nil {
+		return cfg, err
 	}
 	cfg.Users, err = parseUsers(f.User)
 	return cfg, err

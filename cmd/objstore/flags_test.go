@@ -58,11 +58,11 @@ func TestFlagsAndVariablesAsPeopleWriteThem(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			got, err := mustParse(t, c.line, c.variables...).Serve.config(io.Discard)
+			got, err := mustParse(t, c.line, c.variables...).Serve.config(t.Context(), io.Discard)
 			if err != nil {
 				t.Fatal(err)
 			}
-			want, err := mustParse(t, "serve").Serve.config(io.Discard)
+			want, err := mustParse(t, "serve").Serve.config(t.Context(), io.Discard)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -32,8 +32,8 @@ type running struct {
 }
 
 // start opens the store last, so that a bad flag or a port in use leaves no data folder behind.
-func (f *serverFlags) start(env *environment) (_ *running, err error) {
-	cfg, err := f.config(env.stderr)
+func (f *serverFlags) start(ctx context.Context, env *environment) (_ *running, err error) {
+	cfg, err := f.config(ctx, env.stderr)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func (f *serverFlags) start(env *environment) (_ *running, err error) {
 		return nil, err
 	}
 	r := &running{log: cfg.Logger, failed: make(chan error, 1)}
-	if r.Server, err = server.New(cfg); err != nil {
+	if r.Server, err = server.NewContext(ctx, cfg); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
 	address := listener.Addr().(*net.TCPAddr)

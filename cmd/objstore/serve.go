@@ -21,7 +21,7 @@ func (c *serveCmd) Run(ctx context.Context, env *environment) error {
 	stopping, release := signal.NotifyContext(ctx, stopSignals()...)
 	defer release()
 	defer tuneRuntime(!c.Ephemeral)()
-	server, err := c.start(env)
+	server, err := c.start(stopping, env)
 	if err != nil {
 		return err
 	}

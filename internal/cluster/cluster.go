@@ -6,7 +6,8 @@ package cluster
 
 import "github.com/objstore/objstore/internal/signing"
 
-// Cluster has a field for each section of /info. A filter that is nil is off.
+// Cluster has a field for each section of /info. A filter that is nil is off,
+// and with no TempAuth the cluster is behind Keystone.
 // It must not change once a server uses it.
 type Cluster struct {
 	Core             `json:"swift"`
@@ -24,6 +25,12 @@ type Cluster struct {
 	StaticWeb        *struct{}        `json:"staticweb,omitempty"`
 	CrossDomain      *struct{}        `json:"crossdomain,omitempty"`
 	ETagQuoter       *ETagQuoter      `json:"etag_quoter,omitempty"`
+	DomainRemap      *DomainRemap     `json:"domain_remap,omitempty"`
+
+	// unsaid has the settings that the cluster's document left out, as they were first assumed.
+	unsaid settings
+	// gaps say what in that document cannot be imitated.
+	gaps []string
 }
 
 // Core holds the proxy's own settings, and its limits in bytes or items.
@@ -47,13 +54,6 @@ type Core struct {
 	MaxAccountName         int      `json:"max_account_name_length"`
 	MaxContainerName       int      `json:"max_container_name_length"`
 	ExtraHeaderCount       int      `json:"extra_header_count"`
-}
-
-// Policy is a storage policy.
-type Policy struct {
-	Name    string `json:"name"`
-	Aliases string `json:"aliases"`
-	Default bool   `json:"default"`
 }
 
 // Default returns Swift 2.38.1 with tempauth, every filter that objstore has, and their default settings.

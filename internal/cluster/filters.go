@@ -45,6 +45,11 @@ type (
 	VersionedWrites struct {
 		AllowedFlags []string `json:"allowed_flags"`
 	}
+	// DomainRemap finds the account and the container in a request's host name.
+	DomainRemap struct {
+		// DefaultPrefix, such as "AUTH", goes before an account whose name has no known prefix.
+		DefaultPrefix *string `json:"default_reseller_prefix"`
+	}
 	// ETagQuoter puts ETags in quotes.
 	ETagQuoter struct {
 		EnableByDefault bool `json:"enable_by_default"`

@@ -3,6 +3,8 @@ package cluster
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 )
 
 // Version is a release of Swift as /info spells it, such as "2.13.1" or "2.35.0.dev12".
@@ -17,4 +19,15 @@ func (v Version) Before(major, minor int) bool {
 func (v Version) numbers() (n [2]int, ok bool) {
 	_, err := fmt.Sscanf(string(v), "%d.%d", &n[0], &n[1])
 	return n, err == nil
+}
+
+func (v Version) isValid() bool {
+	n, ok := v.numbers()
+	return ok && n[0] >= 0 && n[1] >= 0 && len(v) <= 64 && !strings.ContainsFunc(string(v), unicode.IsControl)
+}
+
+// IsCeph reports whether v is a release of Ceph, which radosgw gives in Swift's place.
+func (v Version) IsCeph() bool {
+	n, _ := v.numbers()
+	return n[0] >= 10
 }

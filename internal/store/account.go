@@ -1,6 +1,8 @@
 package store
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/objstore/objstore/auth"
@@ -24,10 +26,13 @@ func assign[T any](field, value *T) {
 	}
 }
 
+// IsHidden reports whether an account is the server's own. No URL reaches it, and the cluster's limits on names do not bind it.
+func IsHidden(account string) bool { return strings.HasPrefix(account, ".") }
+
 // openAccount returns the account as it is, or as its first use would make it.
 func (t *Tx) openAccount(at *place) (a metadata.Account, isNew bool, err error) {
 	a = at.account
-	if err := checkNameLength("Account", a.Name, t.cluster.MaxAccountName); err != nil {
+	if err := checkNameLength("Account", a.Name, t.cluster.MaxAccountName); err != nil && !IsHidden(a.Name) {
 		return a, false, err
 	}
 	switch {
@@ -35,6 +40,8 @@ func (t *Tx) openAccount(at *place) (a metadata.Account, isNew bool, err error) 
 		return a, false, nil
 	case at.hasAccount && t.now.Sub(a.Deleted.Time()) < reclaimAge:
 		return a, false, ErrAccountDeleted
+	case !t.cluster.AccountAutocreate && at.action != auth.Manage && !IsHidden(a.Name):
+		return a, false, fmt.Errorf("%w, and this cluster has account_autocreate off: a reseller must PUT %q first", ErrNoAccount, Path{Account: a.Name})
 	}
 	return metadata.Account{Name: a.Name, Created: metadata.At(t.now)}, true, nil
 }
@@ -47,17 +54,25 @@ func (t *Tx) ensureAccount(at *place) (metadata.Account, error) {
 	return a, err
 }
 
+// Account is an account's record, and what it holds in each storage policy, by name.
+type Account struct {
+	metadata.Account
+	ByPolicy map[string]metadata.Usage
+}
+
 // Account returns an account and the containers that l selects. One that was
 // never written reads as empty. Only an owner sees its keys and ACL.
-func (h Handle) Account(name string, l Listing) (a metadata.Account, items []Item, err error) {
-	err = h.viewCounts(func(t *Tx) error {
+func (h Handle) Account(name string, l Listing) (a Account, items []Item, err error) {
+	h.store.Expire()
+	err = h.viewAsListed(Path{Account: name}, func(t *Tx) error {
 		at, err := t.authorize(Path{Account: name}, auth.Read)
 		if err != nil {
 			return err
 		}
-		if a, _, err = t.openAccount(at); err != nil {
+		if a.Account, _, err = t.openAccount(at); err != nil {
 			return err
 		}
+		a.ByPolicy = t.usageByPolicy(&a.Account)
 		if !at.owner {
 			a.Meta, a.ACL = withoutKeys(a.Meta), ""
 		}

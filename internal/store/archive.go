@@ -22,6 +22,10 @@ type Archive struct {
 // ErrNoArchive means that an object could not be moved to its container's archive.
 var ErrNoArchive = errors.New("the object cannot be archived")
 
+func (t *Tx) archives(c *metadata.Container) bool {
+	return c.Archive != "" && t.cluster.VersionedWrites != nil
+}
+
 func (t *Tx) archiveOf(c *metadata.Container) (*metadata.Container, bool) {
 	name, _, _ := strings.Cut(pytext.Unquote(c.Archive), "/")
 	archive, ok := t.Container(c.Account, name)
@@ -43,7 +47,7 @@ func (t *Tx) current(c *metadata.Container, name string) (metadata.Object, bool)
 
 // archiveCurrent copies the object that is about to go, if its container has an archive.
 func (t *Tx) archiveCurrent(c *metadata.Container, name string) error {
-	if c.Archive == "" {
+	if !t.archives(c) {
 		return nil
 	}
 	if o, exists := t.current(c, name); exists {
@@ -80,7 +84,7 @@ func (t *Tx) newestArchived(archive *metadata.Container, name string, n int) []I
 // archiveDelete does the archive's part of a delete, and reports whether that was all of it.
 func (t *Tx) archiveDelete(c *metadata.Container, name string) (done bool, err error) {
 	switch {
-	case c.Archive == "":
+	case !t.archives(c):
 		return false, nil
 	case !c.History:
 		return t.popArchive(c, name), nil

@@ -1,9 +1,11 @@
 package store
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -14,6 +16,8 @@ type ContainerChange struct {
 	// These four, and the keys in Meta, are ignored unless an owner asks.
 	ReadACL, WriteACL, SyncKey, SyncTo *string
 
+	// Policy, if set, is the storage policy that the container must be in.
+	Policy     *cluster.Policy
 	Versioning *bool
 	Archive    *Archive
 	QuoteETags *metadata.Switch
@@ -21,7 +25,8 @@ type ContainerChange struct {
 
 // Container returns a container and the objects that l selects. Only an owner sees its keys and ACLs.
 func (h Handle) Container(p Path, l Listing) (c metadata.Container, items []Item, err error) {
-	err = h.viewCounts(func(t *Tx) error {
+	h.store.Expire()
+	err = h.viewAsListed(p, func(t *Tx) error {
 		at, err := t.enter(p, auth.Read)
 		if err != nil {
 			return err
@@ -59,7 +64,7 @@ func (t *Tx) prepareContainer(at *place, asked bool) error {
 	if name := at.container.Name; name == "" || strings.Contains(name, "/") {
 		return InvalidError("Container name cannot be empty or contain slashes")
 	}
-	if err := checkNameLength("Container", at.container.Name, t.cluster.MaxContainerName); err != nil {
+	if err := checkNameLength("Container", at.container.Name, t.cluster.MaxContainerName); err != nil && !IsHidden(at.account.Name) {
 		return err
 	}
 	if _, err := t.ensureAccount(at); err != nil || t.store.BeforeContainer == nil {
@@ -80,6 +85,9 @@ func (h Handle) UpdateContainer(p Path, change ContainerChange) error {
 }
 
 func (t *Tx) changeContainer(at *place, change ContainerChange) (err error) {
+	if err := t.setPolicy(at, change.Policy); err != nil {
+		return err
+	}
 	c := at.container
 	if at.owner {
 		assign(&c.ReadACL, change.ReadACL)
@@ -89,7 +97,7 @@ func (t *Tx) changeContainer(at *place, change ContainerChange) (err error) {
 	} else {
 		change.Meta = withoutKeys(change.Meta)
 	}
-	if err := checkContainerQuotas(change.Meta); err != nil {
+	if err := t.checkContainerQuotas(change.Meta); err != nil {
 		return err
 	}
 	if c.Meta, err = t.mergeMeta("container", c.Meta, change.Meta); err != nil {
@@ -124,7 +132,10 @@ func (t *Tx) deleteContainer(p Path) error {
 		return ErrVersionsRemain
 	case at.container.Usage.Objects > 0:
 		return ErrNotEmpty
+	case t.stillLists(&at.container):
+		return fmt.Errorf("%w: a container_lag fault keeps it from learning that its objects were deleted", ErrNotEmpty)
 	}
+	t.store.backlog.forget(p)
 	t.DeleteContainer(p.Account, p.Container)
 	return nil
 }

@@ -111,7 +111,7 @@ func (t *Tx) deleteObject(d Deletion) (Deleted, error) {
 
 // unlink leaves name with no current object.
 func (t *Tx) unlink(c *metadata.Container, name string) (result Deleted) {
-	if c.Versioning == metadata.On {
+	if t.keepsVersions(c) {
 		result.Version = VersionID(t.writeDeleteMarker(c, name))
 	}
 	result.Found = t.erase(c, metadata.Slot{Name: name})

@@ -3,11 +3,34 @@ package store
 import (
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/objstore/objstore/metadata"
 )
 
-func (t *Tx) expired(o *metadata.Object) bool { return o.DeleteAt != 0 && o.DeleteAt <= t.now.Unix() }
+// reapDelay is how long an expired object is kept where clients may open one.
+// As in Swift, it is listed and counted until then.
+const reapDelay = 7 * 24 * time.Hour
+
+// OpeningExpired returns a handle for X-Open-Expired. Where the cluster allows that, it finds expired objects that are still kept.
+func (h Handle) OpeningExpired() Handle {
+	h.openExpired = h.store.cluster.AllowOpenExpired
+	return h
+}
+
+// reapedBy returns the Unix time by which an object must have expired to be deleted.
+func (t *Tx) reapedBy() int64 {
+	if t.cluster.AllowOpenExpired {
+		return t.now.Add(-reapDelay).Unix()
+	}
+	return t.now.Unix()
+}
+
+func (t *Tx) reapable(o *metadata.Object) bool { return o.DeleteAt != 0 && o.DeleteAt <= t.reapedBy() }
+
+func (t *Tx) expired(o *metadata.Object) bool {
+	return o.DeleteAt != 0 && o.DeleteAt <= t.now.Unix() && (!t.openExpired || t.reapable(o))
+}
 
 // Live returns the object in a slot, unless it has expired.
 func (t *Tx) Live(c *metadata.Container, slot metadata.Slot) (metadata.Object, bool) {
@@ -24,7 +47,7 @@ func (s *Store) expire() error {
 	for {
 		var due bool
 		err := h.View(func(t *Tx) error {
-			due = len(t.Expired(t.now.Unix(), 1)) > 0
+			due = len(t.Expired(t.reapedBy(), 1)) > 0
 			return nil
 		})
 		if err != nil || !due {
@@ -38,7 +61,7 @@ func (s *Store) expire() error {
 
 // expireBatch passes over damage, which would otherwise hold up every later expiry.
 func (t *Tx) expireBatch() error {
-	for _, e := range t.Expired(t.now.Unix(), deleteBatch) {
+	for _, e := range t.Expired(t.reapedBy(), deleteBatch) {
 		if err := t.Try(func() error { return t.expireOne(e) }); err != nil {
 			t.store.logFailure("expiring "+strconv.Quote(Path{e.Account, e.Container, e.Slot.Name}.String()), err)
 			t.AbandonExpiry(e)

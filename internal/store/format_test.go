@@ -156,7 +156,7 @@ func checkSampleAccounts(r *rig) {
 	a, items, err := r.Account(rigAccount, Listing{Limit: 10000})
 	r.must(err)
 	r.wantEqual("containers", itemLines(items), []string{"c", "h", "v"})
-	r.wantEqual("account", a, metadata.Account{
+	r.wantEqual("account", a.Account, metadata.Account{
 		Name: rigAccount, Created: sampleTime(0, 0), Usage: metadata.Usage{Containers: 3, Objects: 10, Versions: 3, Bytes: 34 + int64(len(sampleManifest))},
 		Meta: metaOf(TempURLKey, "account key"), Quotas: metaOf(QuotaBytes, "9000"), ACL: `{"admin":["a:b"]}`, QuoteETags: metadata.On,
 	})

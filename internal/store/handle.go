@@ -43,11 +43,15 @@ type rules struct {
 	// and may refuse it. Asked is false if no client asked for that container by
 	// name. Set it before any other call starts.
 	BeforeContainer func(t *Tx, p Path, asked bool) error
+	// ContainerLag, if set, returns how late a container learns that an object
+	// was written or deleted. Set it before any other call starts.
+	ContainerLag func(p Path, deleted bool) time.Duration
 
 	cluster *cluster.Cluster
 	now     func() time.Time
 	// lastStamp belongs to the goroutine that commits.
 	lastStamp metadata.Timestamp
+	backlog   backlog
 }
 
 // Cluster returns the cluster whose rules the store keeps.
@@ -60,23 +64,26 @@ func (s *Store) Now() time.Time { return s.now() }
 type Handle struct {
 	store *Store
 	grant auth.Grant
+	// openExpired is set by OpeningExpired.
+	openExpired bool
 }
 
 // As returns a handle that allows what g allows.
-func (s *Store) As(g auth.Grant) Handle { return Handle{s, g} }
+func (s *Store) As(g auth.Grant) Handle { return Handle{store: s, grant: g} }
 
 // Tx is a transaction on behalf of one caller. A protocol with rules of its own
 // builds them from the exported steps. The methods of metadata.Tx check no grant.
 type Tx struct {
 	*metadata.Tx
-	store   *Store
-	grant   auth.Grant
-	cluster *cluster.Cluster
-	now     time.Time
+	store       *Store
+	grant       auth.Grant
+	cluster     *cluster.Cluster
+	now         time.Time
+	openExpired bool
 }
 
 func (h Handle) begin(tx *metadata.Tx) *Tx {
-	return &Tx{tx, h.store, h.grant, h.store.cluster, h.store.now()}
+	return &Tx{tx, h.store, h.grant, h.store.cluster, h.store.now(), h.openExpired}
 }
 
 // View runs fn on a snapshot.
@@ -125,6 +132,7 @@ func (t *Tx) Stamp() metadata.Timestamp {
 
 // place is the account and container around a path, as far as they exist.
 type place struct {
+	action       auth.Action // what the caller may do there
 	account      metadata.Account
 	container    metadata.Container
 	hasAccount   bool
@@ -132,8 +140,9 @@ type place struct {
 	owner        bool // the caller may see and set keys and ACLs
 }
 
-func (at *place) quoteETags() bool {
-	return cmp.Or(at.container.QuoteETags, at.account.QuoteETags) == metadata.On
+func (t *Tx) quoteETags(at *place) bool {
+	quoter, asked := t.cluster.ETagQuoter, cmp.Or(at.container.QuoteETags, at.account.QuoteETags)
+	return quoter != nil && (asked == metadata.On || asked == metadata.Unset && quoter.EnableByDefault)
 }
 
 // authorize loads what lies around p, and checks that the caller may do action to p.
@@ -145,7 +154,7 @@ func (t *Tx) authorizeWith(p Path, action auth.Action, containerACLs bool) (*pla
 	if !ValidText(p.Account) || !ValidText(p.Container) || !ValidText(p.Object) {
 		return nil, ErrBadName
 	}
-	at := new(place)
+	at := &place{action: action}
 	at.account, at.hasAccount = t.Account(p.Account)
 	if p.Container != "" {
 		at.container, at.hasContainer = t.Container(p.Account, p.Container)

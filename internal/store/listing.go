@@ -27,6 +27,8 @@ type Item struct {
 	Modified metadata.Timestamp
 	// Count is a container's number of objects.
 	Count int64
+	// Policy is a container's storage policy, as its record names it.
+	Policy string
 
 	MD5         metadata.MD5
 	ContentType string
@@ -62,6 +64,7 @@ func collect[R metadata.Object | metadata.Container](entries iter.Seq[metadata.E
 
 func containerItem(item *Item, c *metadata.Container) {
 	item.Size, item.Count, item.Modified = c.Usage.Bytes, c.Usage.Objects, c.Modified
+	item.Policy = c.Policy
 }
 
 func objectItem(item *Item, o *metadata.Object) {
@@ -81,5 +84,5 @@ func objectItem(item *Item, o *metadata.Object) {
 // shown returns the test of whether an object appears in l.
 func (t *Tx) shown(l Listing) func(*metadata.Object) bool {
 	newest := metadata.At(t.now.Add(-l.Lag))
-	return func(o *metadata.Object) bool { return !t.expired(o) && (l.Lag == 0 || o.Created <= newest) }
+	return func(o *metadata.Object) bool { return !t.reapable(o) && (l.Lag == 0 || o.Created <= newest) }
 }

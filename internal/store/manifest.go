@@ -14,6 +14,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
@@ -30,7 +31,32 @@ func (h Handle) CheckManifestSize(size int64) error {
 }
 
 // Manifest is a client's list of the segments of a static large object.
-type Manifest struct{ entries []manifestEntry }
+type Manifest struct {
+	objects []manifestEntry
+	// The inline data is joined, because there may be half a million pieces. An
+	// entry's piece ends at its dataEnds, and that of an object is empty.
+	data     []byte
+	dataEnds []uint32
+	size     int // as it was sent
+}
+
+// segments yields the entries in order. The objects must have been looked up.
+func (m Manifest) segments(yield func(*segment, error) bool) {
+	var (
+		inline  segment
+		start   uint32
+		objects = m.objects
+	)
+	for _, end := range m.dataEnds {
+		s := &inline
+		if inline.Data, start = m.data[start:end], end; len(inline.Data) == 0 {
+			s, objects = &objects[0].segment, objects[1:]
+		}
+		if !yield(s, nil) {
+			return
+		}
+	}
+}
 
 // manifestEntry is inline data, or an object and what the client expects of it.
 type manifestEntry struct {
@@ -39,6 +65,9 @@ type manifestEntry struct {
 	etag   *string
 	size   *int64
 	ranges byterange.Request
+
+	index   int     // among all the entries
+	segment segment // the object, once it has been looked up
 }
 
 // ReadManifest reads the manifest for the object self. A malformed one gives an
@@ -56,21 +85,22 @@ func (h Handle) ReadManifest(self Path, body io.Reader) (Manifest, error) {
 	if open, _ := list.Token(); open != json.Delim('[') {
 		return Manifest{}, InvalidError("Manifest must be a list.\n")
 	}
-	return parseEntries(self, list, slo.MaxSegments)
+	m, err := parseEntries(self, list, slo)
+	m.size = len(text)
+	return m, err
 }
 
-func parseEntries(self Path, list *json.Decoder, maxSegments int) (Manifest, error) {
+func parseEntries(self Path, list *json.Decoder, slo *cluster.SLO) (Manifest, error) {
 	var (
 		m        Manifest
 		problems []string
-		objects  int
 	)
 	onlyData := list.More()
 	for i := 0; list.More() && len(problems) < maxManifestProblems; i++ {
 		var fields map[string]json.RawMessage
 		e, problem := manifestEntry{}, "not a JSON object"
 		if list.Decode(&fields) == nil && fields != nil {
-			e, problem = parseEntry(self, fields, !list.More())
+			e, problem = parseEntry(self, fields, leastSize(slo, !list.More()))
 		}
 		onlyData = onlyData && fields["data"] != nil
 		if problem != "" {
@@ -78,11 +108,13 @@ func parseEntries(self Path, list *json.Decoder, maxSegments int) (Manifest, err
 			continue
 		}
 		if e.data == nil {
-			if objects++; objects > maxSegments {
-				return Manifest{}, LimitError(fmt.Sprintf("Number of object-backed segments must be <= %d", maxSegments))
+			e.index = i
+			if m.objects = append(m.objects, e); len(m.objects) > slo.MaxSegments {
+				return Manifest{}, LimitError(fmt.Sprintf("Number of object-backed segments must be <= %d", slo.MaxSegments))
 			}
 		}
-		m.entries = append(m.entries, e)
+		m.data = append(m.data, e.data...)
+		m.dataEnds = append(m.dataEnds, uint32(len(m.data)))
 	}
 	if onlyData {
 		problems = append(problems, "Inline data segments require at least one object-backed segment.\n")
@@ -93,10 +125,23 @@ func parseEntries(self Path, list *json.Decoder, maxSegments int) (Manifest, err
 	return m, nil
 }
 
-const tooSmall = "too small; each segment must be at least 1 byte."
+// leastSize returns the size that a segment must have.
+func leastSize(slo *cluster.SLO, isLast bool) int64 {
+	if isLast {
+		return math.MinInt64
+	}
+	return int64(slo.MinSegmentSize)
+}
+
+func smallSegment(least int64) string {
+	if least == 1 {
+		return "small; each segment must be at least 1 byte."
+	}
+	return fmt.Sprintf("small; each segment, except the last, must be at least %d bytes.", least)
+}
 
 // parseEntry returns an entry, or what is wrong with it in Swift's words.
-func parseEntry(self Path, fields map[string]json.RawMessage, isLast bool) (e manifestEntry, problem string) {
+func parseEntry(self Path, fields map[string]json.RawMessage, least int64) (e manifestEntry, problem string) {
 	allowed := []string{"path", "etag", "size_bytes", "range"}
 	if fields["data"] != nil {
 		allowed = []string{"data"}
@@ -115,7 +160,7 @@ func parseEntry(self Path, fields map[string]json.RawMessage, isLast bool) (e ma
 	case fields["data"] != nil:
 		return parseDataEntry(fields["data"])
 	}
-	return parseObjectEntry(self, fields, isLast)
+	return parseObjectEntry(self, fields, least)
 }
 
 func parseDataEntry(field json.RawMessage) (e manifestEntry, problem string) {
@@ -125,12 +170,12 @@ func parseDataEntry(field json.RawMessage) (e manifestEntry, problem string) {
 		return e, "data must be valid base64"
 	}
 	if len(e.data) == 0 {
-		return e, tooSmall
+		return e, "too " + smallSegment(1)
 	}
 	return e, ""
 }
 
-func parseObjectEntry(self Path, fields map[string]json.RawMessage, isLast bool) (e manifestEntry, problem string) {
+func parseObjectEntry(self Path, fields map[string]json.RawMessage, least int64) (e manifestEntry, problem string) {
 	var ok bool
 	if e.path, ok = jsonString(fields["path"]); !ok {
 		return e, `"path" must be a string`
@@ -144,8 +189,8 @@ func parseObjectEntry(self Path, fields map[string]json.RawMessage, isLast bool)
 	switch e.size, ok = jsonInt(fields["size_bytes"]); {
 	case !ok:
 		return e, "invalid size_bytes"
-	case e.size != nil && *e.size < 1 && !isLast:
-		return e, tooSmall
+	case e.size != nil && *e.size < least:
+		return e, "too " + smallSegment(least)
 	case self.Within(e.path) == self:
 		return e, "manifest must not include itself as a segment"
 	case slices.Contains([]string{"", `""`, "null"}, string(fields["range"])):

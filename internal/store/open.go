@@ -35,11 +35,16 @@ type Content struct {
 	ETag   string
 	// Assembled means that those bytes are the segments of a large object.
 	Assembled bool
+	// Paged means that a dynamic large object's segments fill a whole listing of
+	// the cluster. FirstListing is then the length of the segments in that one.
+	Paged        bool
+	FirstListing int64
 
-	handle   Handle
-	path     Path // as it was asked for; segments are looked up in its account
-	file     *os.File
-	segments []segment // read on first use
+	handle    Handle
+	path      Path // as it was asked for; segments are looked up in its account
+	file      *os.File
+	firstPage []segment // of a dynamic large object
+	verified  bool      // a static one's manifest matches its checksum
 }
 
 // Open opens the object p. The trail says where links led, even if Open fails.
@@ -52,15 +57,15 @@ func (h Handle) Open(p Path, how Reading) (*Content, Trail, error) {
 				return err
 			}
 			c.Length, c.ETag = c.Size, c.MD5.String()
-			switch {
-			case how.Manifest:
-			case c.Large != nil:
-				c.Length, c.ETag, c.Assembled = c.Large.Size, c.Large.ETag.String(), true
-			case c.Manifest != "":
-				return t.assembleDynamic(c)
-			}
 			return nil
 		})
+		switch {
+		case err != nil || how.Manifest:
+		case c.Large != nil:
+			c.Length, c.ETag, c.Assembled = c.Large.Size, c.Large.ETag.String(), true
+		case c.Manifest != "":
+			err = c.assembleDynamic()
+		}
 		if err == nil {
 			err = c.openBlob()
 		}

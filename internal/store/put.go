@@ -97,7 +97,7 @@ func (h Handle) putRecord(p Path, u Upload, content func(*Tx) (metadata.Object, 
 			return err
 		}
 		stored = t.write(&at.container, p.Object, o)
-		stored.QuoteETags = at.quoteETags()
+		stored.QuoteETags = t.quoteETags(at)
 		return nil
 	})
 	if len(freed) > 0 { // Unlinking a large file is slow, and the writer need not wait for it.
@@ -115,12 +115,12 @@ func (t *Tx) admit(p Path, u Upload) (*place, error) {
 	if err := t.checkQuotas(at, max(u.Size, 0)); err != nil {
 		return nil, err
 	}
-	switch nameLength := len(p.Object) + versionOverhead(&at.container); {
+	switch nameLength := len(p.Object) + t.versionOverhead(&at.container); {
 	case u.Size > t.cluster.MaxFileSize:
-		return nil, ErrTooLarge
+		return nil, fmt.Errorf("%w: it has %d bytes, and this cluster's max_file_size is %d", ErrTooLarge, u.Size, t.cluster.MaxFileSize)
 	case p.Object == "":
 		return nil, AttributeError("Object name cannot be empty")
-	case nameLength > t.cluster.MaxObjectName:
+	case nameLength > t.cluster.MaxObjectName && !IsHidden(p.Account):
 		return nil, attributeErrorf("Object name length of %d longer than %d", nameLength, t.cluster.MaxObjectName)
 	}
 	if err := t.checkAttributes(u.Attributes); err != nil {
@@ -151,13 +151,16 @@ func (t *Tx) write(c *metadata.Container, name string, o metadata.Object) Stored
 	o.Created = t.Stamp()
 	o.Modified = o.Created
 	stored := Stored{ETag: o.MD5.String(), Size: o.Size, Modified: o.Modified}
-	if c.Versioning == metadata.On {
+	if t.keepsVersions(c) {
 		stored.Version = t.writeVersion(c, name, o)
 	} else {
 		t.PutObject(c, metadata.Slot{Name: name}, o)
 	}
 	return stored
 }
+
+// ErrOutgrown is the ErrTooLarge of a body whose length was not known beforehand.
+var ErrOutgrown = fmt.Errorf("%w: its body ran past this cluster's max_file_size", ErrTooLarge)
 
 // uploadReader stops a body that passes the size limit, and marks the body's own failures.
 type uploadReader struct {
@@ -168,7 +171,7 @@ type uploadReader struct {
 func (r *uploadReader) Read(p []byte) (int, error) {
 	n, err := r.body.Read(p)
 	if r.room -= int64(n); r.room < 0 {
-		return 0, ErrTooLarge
+		return 0, ErrOutgrown
 	}
 	if err != nil && err != io.EOF { //nolint:errorlint // Only a bare EOF is the end of a stream.
 		err = fmt.Errorf("%w: %w", ErrIncomplete, err)

@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"net/textproto"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/cluster"
@@ -11,14 +12,16 @@ import (
 )
 
 // The names of quotas. A container's are in its Meta, and an account's in its
-// Quotas, which may also have each for the policy.
+// Quotas, which may also have each for a policy.
 const (
 	QuotaBytes = "Quota-Bytes"
 	QuotaCount = "Quota-Count"
 )
 
 // PolicySuffix ends the name of an account's quota for one policy.
-func PolicySuffix(p cluster.Policy) string { return "-Policy-" + p.Name }
+func PolicySuffix(p cluster.Policy) string {
+	return "-Policy-" + textproto.CanonicalMIMEHeaderKey(p.Name)
+}
 
 // The ways in which a quota refuses.
 var (
@@ -40,16 +43,18 @@ func (t *Tx) checkQuotas(at *place, size int64) error {
 		return nil
 	}
 	c, a := at.container.Usage, at.account.Usage
-	if err := check(ErrQuota, "container", at.container.Meta, "", c.Bytes, c.Objects); err != nil {
+	if err := check(ErrQuota, "container", at.container.Meta, "", c.Bytes, c.Objects); err != nil && t.cluster.ContainerQuotas != nil {
 		return err
 	}
-	if len(at.account.Quotas) == 0 || t.grant.IsReseller() {
+	if len(at.account.Quotas) == 0 || t.cluster.AccountQuotas == nil || t.grant.IsReseller() {
 		return nil
 	}
 	if err := check(ErrQuota, "account", at.account.Quotas, "", a.Bytes, a.Objects+a.Versions); err != nil {
 		return err
 	}
-	return check(ErrPolicyQuota, "account", at.account.Quotas, PolicySuffix(t.cluster.Policies[0]), a.Bytes, a.Objects+a.Versions)
+	policy := t.cluster.PolicyStored(at.container.Policy)
+	a = t.usageByPolicy(&at.account)[policy.Name]
+	return check(ErrPolicyQuota, "policy", at.account.Quotas, PolicySuffix(policy), a.Bytes, a.Objects+a.Versions)
 }
 
 func quota(quotas metadata.Pairs, name string) (limit int64, ok bool) {
@@ -61,8 +66,9 @@ func quota(quotas metadata.Pairs, name string) (limit int64, ok bool) {
 
 func validQuota(value string) bool { return value == "" || pytext.IsDigits(value) }
 
-func checkContainerQuotas(meta metadata.Pairs) error {
+func (t *Tx) checkContainerQuotas(meta metadata.Pairs) error {
 	switch {
+	case t.cluster.ContainerQuotas == nil:
 	case !validQuota(meta.Get(QuotaBytes)):
 		return InvalidError("Invalid bytes quota.")
 	case !validQuota(meta.Get(QuotaCount)):

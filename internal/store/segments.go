@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"crypto/md5"
 	"encoding/json"
 	"errors"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/internal/wire/pytext"
+	"github.com/objstore/objstore/metadata"
 )
 
 // maxNesting is how many levels of manifests one read follows.
@@ -54,44 +54,66 @@ type SegmentError struct {
 
 func (e *SegmentError) Error() string { return fmt.Sprintf("segment %q: %v", e.Name, e.Reason) }
 
-func (c *Content) loadSegments() ([]segment, error) {
-	if c.segments != nil {
-		return c.segments, nil
+// segments yields the segments of a large object in order, or one error. A
+// manifest is decoded as it is read, because it may have half a million entries.
+// A segment is valid until the next one is yielded.
+func (c *Content) segments(yield func(*segment, error) bool) {
+	if c.Large == nil {
+		c.dynamicSegments(yield)
+		return
 	}
-	manifest := bytes.NewBuffer(make([]byte, 0, c.Size+bytes.MinRead))
-	if err := c.writeBlob(manifest, byterange.Range{Length: c.Size}); err != nil {
-		return nil, err
+	if err := c.eachStatic(func(s *segment) bool { return yield(s, nil) }); err != nil {
+		yield(nil, fmt.Errorf("%w: the manifest of %s: %w", ErrDamaged, c.path, err))
 	}
-	if md5.Sum(manifest.Bytes()) != c.MD5 { // A changed range or inline datum would be served as if sound.
-		return nil, fmt.Errorf("%w: the manifest of %s does not match its checksum", ErrDamaged, c.path)
-	}
-	if err := json.Unmarshal(manifest.Bytes(), &c.segments); err != nil {
-		return nil, fmt.Errorf("%w: the manifest of %s: %w", ErrDamaged, c.path, err)
-	}
-	return c.segments, nil
 }
 
-// Parts returns where each segment of a static large object lies within it.
-func (c *Content) Parts() ([]byterange.Range, error) {
-	segments, err := c.loadSegments()
-	parts := make([]byterange.Range, len(segments))
-	var offset int64
-	for i := range segments {
-		parts[i] = byterange.Range{Start: offset, Length: segments[i].span().Length}
-		offset = parts[i].End()
+func (c *Content) eachStatic(fn func(*segment) bool) error {
+	if !c.verified { // A changed range or inline datum would be served as if sound.
+		sum := md5.New()
+		if _, err := io.Copy(sum, c.blobReader()); err != nil {
+			return err
+		}
+		if c.verified = metadata.MD5(sum.Sum(nil)) == c.MD5; !c.verified {
+			return errors.New("it does not match its checksum")
+		}
 	}
-	return parts, err
+	list := json.NewDecoder(c.blobReader())
+	if _, err := list.Token(); err != nil {
+		return err
+	}
+	for s := new(segment); list.More(); *s = (segment{}) {
+		if err := list.Decode(s); err != nil || !fn(s) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Content) blobReader() io.Reader { return io.NewSectionReader(c.file, 0, c.Size) }
+
+// Part returns where segment n of a static large object, counted from 1, lies within it, and how many there are.
+func (c *Content) Part(n int64) (part byterange.Range, count int64, err error) {
+	for s, err := range c.segments {
+		if err != nil {
+			return part, 0, err
+		}
+		if count++; count <= n {
+			part = byterange.Range{Start: part.End(), Length: s.span().Length}
+		}
+	}
+	return part, count, nil
 }
 
 func (c *Content) writeSegments(w io.Writer, r byterange.Range, depth int) error {
-	segments, err := c.loadSegments()
-	if err != nil {
-		return err
+	if r.Length == 0 {
+		return nil
 	}
 	open := openSegment{account: Path{Account: c.path.Account}, handle: c.handle}
 	defer open.close()
-	for i := 0; i < len(segments) && r.Length > 0; i++ {
-		s := &segments[i]
+	for s, err := range c.segments {
+		if err != nil {
+			return err
+		}
 		span := s.span()
 		if span.Length < 0 {
 			return fmt.Errorf("%w: the manifest of %s has a segment of negative length", ErrDamaged, c.path)
@@ -104,12 +126,11 @@ func (c *Content) writeSegments(w io.Writer, r byterange.Range, depth int) error
 		if err := open.write(w, s, part, depth); err != nil {
 			return err
 		}
-		r = byterange.Range{Length: r.Length - part.Length}
+		if r = (byterange.Range{Length: r.Length - part.Length}); r.Length == 0 {
+			return nil
+		}
 	}
-	if r.Length > 0 {
-		return &SegmentError{c.path.Container + "/" + c.path.Object, errors.New("it is shorter than its manifest says")}
-	}
-	return nil
+	return &SegmentError{c.path.Container + "/" + c.path.Object, errors.New("it is shorter than its manifest says")}
 }
 
 // openSegment is the one segment that a reader has open. Neighbours that are
@@ -155,13 +176,12 @@ func (o *openSegment) write(w io.Writer, s *segment, part byterange.Range, depth
 
 // RawManifest returns a static manifest in the form that PutManifest takes.
 func (c *Content) RawManifest() ([]byte, error) {
-	segments, err := c.loadSegments()
-	return encodeSegments(segments, func(b []byte, s *segment) []byte {
+	return encodeSegments(c.segments, c.Size, func(b []byte, s *segment) []byte {
 		b = pytext.AppendJSON(append(b, `"etag": `...), s.Hash)
 		b = pytext.AppendJSON(append(b, `, "path": `...), s.Name)
 		if s.Range != "" {
 			b = pytext.AppendJSON(append(b, `, "range": `...), s.Range)
 		}
 		return strconv.AppendInt(append(b, `, "size_bytes": `...), s.Bytes, 10)
-	}), err
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/md5"
 	"encoding/base64"
 	"fmt"
+	"iter"
 	"strconv"
 	"time"
 
@@ -29,11 +30,10 @@ func (e SegmentsError) Error() string {
 // PutManifest stores a static large object, after checking that the caller can
 // read each segment and that it is as m says. The ETag is that of the whole.
 func (h Handle) PutManifest(p Path, u Upload, m Manifest) (Stored, error) {
-	segments, err := h.describeSegments(p, m)
-	if err != nil {
+	if err := h.describeSegments(p, m); err != nil {
 		return Stored{}, err
 	}
-	large, err := summarize(segments)
+	large, err := summarize(m)
 	if err != nil {
 		return Stored{}, err
 	}
@@ -41,43 +41,40 @@ func (h Handle) PutManifest(p Path, u Upload, m Manifest) (Stored, error) {
 	if u.ETag != "" && u.ETag != etag {
 		return Stored{}, fmt.Errorf("%w: the large object's is %s", ErrChecksum, etag)
 	}
-	body := encodeSegments(segments, appendStoredSegment)
+	body, _ := encodeSegments(m.segments, int64(m.size), appendStoredSegment) // These are in memory, and cannot fail.
 	u.ETag, u.Size = "", int64(len(body))
 	stored, err := h.put(p, u, bytes.NewReader(body), large)
 	stored.ETag = etag
 	return stored, err
 }
 
-func (h Handle) describeSegments(p Path, m Manifest) ([]segment, error) {
+// describeSegments looks up the object of each of m's entries.
+func (h Handle) describeSegments(p Path, m Manifest) error {
 	type lookup struct {
 		segment segment
 		err     error
 	}
 	seen := map[string]lookup{}
-	segments := make([]segment, len(m.entries))
 	var failures SegmentsError
-	for i, e := range m.entries {
-		if e.data != nil {
-			segments[i].Data = e.data
-			continue
-		}
+	for i := range m.objects {
+		e := &m.objects[i]
 		found, ok := seen[e.path]
 		if !ok {
 			found.segment, found.err = h.describeSegment(p.Within(e.path))
 			seen[e.path] = found
 		}
 		problems := []error{found.err}
-		if segments[i] = found.segment; found.err == nil {
-			problems = e.fit(&segments[i], i == len(m.entries)-1)
+		if e.segment = found.segment; found.err == nil {
+			problems = e.fit(&e.segment, leastSize(h.store.cluster.SLO, e.index == len(m.dataEnds)-1))
 		}
 		for _, err := range problems {
 			failures = append(failures, Failure{e.path, err})
 		}
 	}
 	if failures != nil {
-		return nil, failures
+		return failures
 	}
-	return segments, nil
+	return nil
 }
 
 func (h Handle) describeSegment(p Path) (segment, error) {
@@ -99,7 +96,7 @@ func RoundUp(t metadata.Timestamp) time.Time {
 }
 
 // fit gives s the entry's range, and returns the ways in which s is not what the entry says.
-func (e *manifestEntry) fit(s *segment, isLast bool) (problems []error) {
+func (e *manifestEntry) fit(s *segment, least int64) (problems []error) {
 	if e.ranges != nil {
 		if ranges := e.ranges.Fit(s.Bytes); len(ranges) == 0 {
 			problems = append(problems, InvalidError("Unsatisfiable Range"))
@@ -107,8 +104,8 @@ func (e *manifestEntry) fit(s *segment, isLast bool) (problems []error) {
 			s.Range = fmt.Sprintf("%d-%d", r.Start, r.End()-1)
 		}
 	}
-	if s.Bytes == 0 && !isLast {
-		problems = append(problems, InvalidError("Too small; each segment must be at least 1 byte."))
+	if s.Bytes < least {
+		problems = append(problems, InvalidError("Too "+smallSegment(least)))
 	}
 	if e.size != nil && *e.size != s.Bytes {
 		problems = append(problems, InvalidError("Size Mismatch"))
@@ -120,10 +117,9 @@ func (e *manifestEntry) fit(s *segment, isLast bool) (problems []error) {
 }
 
 // summarize returns the size of the whole, and its ETag: the MD5 of the segments' ETags and ranges.
-func summarize(segments []segment) (*metadata.Large, error) {
+func summarize(m Manifest) (*metadata.Large, error) {
 	large, sum := new(metadata.Large), md5.New()
-	for i := range segments {
-		s := &segments[i]
+	for s := range m.segments {
 		if large.Size += s.span().Length; large.Size < 0 {
 			return nil, InvalidError("The segments add up to more than 2^63 bytes.\n")
 		}
@@ -139,20 +135,23 @@ func summarize(segments []segment) (*metadata.Large, error) {
 	return large, nil
 }
 
-// encodeSegments writes a manifest byte for byte as Swift does, since clients see its MD5.
-func encodeSegments(segments []segment, appendObject func([]byte, *segment) []byte) []byte {
-	b := []byte{'['}
-	for i := range segments {
-		if i > 0 {
+// encodeSegments writes a manifest of about size bytes. It does so byte for byte as Swift does, since clients see its MD5.
+func encodeSegments(segments iter.Seq2[*segment, error], size int64, appendObject func([]byte, *segment) []byte) ([]byte, error) {
+	b := append(make([]byte, 0, size), '[')
+	for s, err := range segments {
+		if err != nil {
+			return nil, err
+		}
+		if len(b) > 1 {
 			b = append(b, ", "...)
 		}
-		if s := &segments[i]; s.Data != nil {
+		if s.Data != nil {
 			b = append(base64.StdEncoding.AppendEncode(append(b, `{"data": "`...), s.Data), `"}`...)
 		} else {
 			b = append(appendObject(append(b, '{'), s), '}')
 		}
 	}
-	return append(b, ']')
+	return append(b, ']'), nil
 }
 
 func appendStoredSegment(b []byte, s *segment) []byte {

@@ -58,8 +58,16 @@ func (h Handle) objectSegments(p Path, version VersionID) ([]segment, error) {
 	if c.Large == nil {
 		return nil, ErrNotManifest
 	}
-	segments, err := c.loadSegments()
-	return slices.DeleteFunc(segments, func(s segment) bool { return s.Data != nil }), err
+	var objects []segment
+	for s, err := range c.segments {
+		if err != nil {
+			return nil, err
+		}
+		if s.Data == nil {
+			objects = append(objects, *s)
+		}
+	}
+	return objects, nil
 }
 
 // DeleteSegments deletes the segments of a static large object, but not its

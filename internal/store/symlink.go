@@ -48,7 +48,7 @@ func (t *Tx) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error)
 	if trail.Kept = how.Version.isKept(); at == nil {
 		return o, err
 	}
-	trail.QuoteETags = at.quoteETags()
+	trail.QuoteETags = t.quoteETags(at)
 	if trail.Version = how.Version; how.Version == 0 && at.container.Versioned {
 		trail.Version = NullVersion
 	}
@@ -71,9 +71,13 @@ func (t *Tx) resolve(p Path, how Reading, trail *Trail) (metadata.Object, error)
 // follow goes from the record o at p to the end of its links. If etag is set, o
 // must have it. Unless dynamic is set, a dynamic link counts as the end.
 func (t *Tx) follow(p Path, at *place, o metadata.Object, etag string, dynamic bool, trail *Trail) (_ metadata.Object, err error) {
+	limit := 2 // Links that were stored under another cluster stay readable.
+	if t.cluster.Symlink != nil {
+		limit = t.cluster.Symlink.MaxHops
+	}
 	for hops := 0; ; hops++ {
 		if isPointer(&o) {
-			if hops == t.cluster.Symlink.MaxHops { // A pointer does not count as a link, but Swift needs one to spare for it.
+			if hops == limit { // A pointer does not count as a link, but Swift needs one to spare for it.
 				return o, trail.giveUp(hops)
 			}
 			trail.Target, trail.TargetVersion, trail.Kept = p, o.Link.Version, true
@@ -95,7 +99,7 @@ func (t *Tx) follow(p Path, at *place, o metadata.Object, etag string, dynamic b
 		switch {
 		case etag != "" && etag != found.String():
 			return o, LinkError("X-Symlink-Target-Etag headers do not match")
-		case hops == t.cluster.Symlink.MaxHops:
+		case hops == limit:
 			return o, trail.giveUp(hops)
 		}
 		if etag = ""; link.Static {

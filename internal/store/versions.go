@@ -75,9 +75,13 @@ func setVersioning(c *metadata.Container, enable *bool) error {
 	return nil
 }
 
+func (t *Tx) keepsVersions(c *metadata.Container) bool {
+	return c.Versioning == metadata.On && t.cluster.ObjectVersioning != nil
+}
+
 // versionOverhead is what Swift adds to a name to keep a version of it, which counts toward the name's limit.
-func versionOverhead(c *metadata.Container) int {
-	if c.Versioning != metadata.On {
+func (t *Tx) versionOverhead(c *metadata.Container) int {
+	if !t.keepsVersions(c) {
 		return 0
 	}
 	return len("\x00\x001700000000.12345")
@@ -214,7 +218,7 @@ func (h Handle) Restore(p Path, u Upload, id VersionID) (stored Stored, err erro
 		pointer := metadata.Object{Created: now, Modified: now}
 		u.apply(&pointer)
 		t.point(&at.container, slot, &version, pointer)
-		stored = Stored{ETag: version.MD5.String(), Size: version.Size, Modified: now, Version: slot.Version, QuoteETags: at.quoteETags()}
+		stored = Stored{ETag: version.MD5.String(), Size: version.Size, Modified: now, Version: slot.Version, QuoteETags: t.quoteETags(at)}
 		return nil
 	})
 	return stored, err

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -63,6 +64,11 @@ func (q Query) With(name, value string) Query {
 		q += "&"
 	}
 	return q + Query(name+"="+pytext.QuoteExcept(value, "/:"))
+}
+
+// Without returns q without the pairs of one name.
+func (q Query) Without(name string) Query {
+	return Query(strings.Join(slices.DeleteFunc(strings.Split(string(q), "&"), func(pair string) bool { return Query(pair).Has(name) }), "&"))
 }
 
 // True reports whether a header or parameter value is one of Swift's words for yes.

@@ -27,12 +27,18 @@ type Fault struct {
 	// Method and Path select requests; empty means all. In a path, such as
 	// "/v1/AUTH_test/photos/*", a star is any text, slashes included.
 	Method, Path string
+	// Query selects by the whole query, as Path does: "*bulk-delete*".
+	Query string
 	// Times is how many requests the fault hits. Zero means every one.
 	Times int
 
 	Status     int           // answers in the server's place, from 400 to 599
+	Headers    Headers       // are sent with Status, such as "Retry-After: 2"
 	Delay      time.Duration // holds the request back, in real time
 	ListingLag time.Duration // hides younger objects from listings
+	// ContainerLag is how late, by the server's clock, a container learns of a write
+	// or a delete. Path selects the object or its container, and Method PUT or DELETE.
+	ContainerLag time.Duration
 	// These cut the connection after so many bytes of a body, or invert the
 	// byte at an offset. [Byte] makes their values.
 	CutRequestAfter, CutResponseAfter   *int64
@@ -45,7 +51,12 @@ func Byte(n int64) *int64 { return &n }
 // AddFault adds a fault after those that the server has.
 func (s *Server) AddFault(f Fault) {
 	s.t.Helper()
+	headers := map[string]control.HeaderValue{}
+	for name, value := range f.Headers.all {
+		headers[name] = control.HeaderValue(value)
+	}
 	tell(s, "faults", control.Fault{
+		Query: f.Query, Headers: headers, ContainerLag: control.Duration(f.ContainerLag),
 		Method: f.Method, Path: f.Path, Times: f.Times,
 		Status: f.Status, Delay: control.Duration(f.Delay), ListingLag: control.Duration(f.ListingLag),
 		CutRequestAfter: f.CutRequestAfter, CutResponseAfter: f.CutResponseAfter,

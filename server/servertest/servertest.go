@@ -48,6 +48,9 @@ func WithContainers(names ...string) Option {
 // WithSeed starts the server with a container for each top folder of files, and an object for each file.
 func WithSeed(files fs.FS) Option { return func(cfg *server.Config) { cfg.Seed = files } }
 
+// WithLike stands in for the cluster that published this document at /info.
+func WithLike(info []byte) Option { return func(cfg *server.Config) { cfg.Like = info } }
+
 // WithConfig edits any other setting. Control stays on.
 func WithConfig(edit func(*server.Config)) Option { return edit }
 

@@ -63,7 +63,7 @@ func (g *gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return false
 	})
 	switch missing := missingParameter(wire.Query(r.URL.RawQuery)); {
-	case !triesLink(r):
+	case !g.triesLink(r):
 		g.servePlain(edited, r, at)
 	case missing != "":
 		g.serveHalfLink(edited, r, at, missing)
@@ -86,9 +86,9 @@ func (g *gateway) servePlain(w http.ResponseWriter, r *http.Request, at address)
 }
 
 // triesLink reports whether r has a part of a link, and is of a kind that a link may allow.
-func triesLink(r *http.Request) bool {
+func (g *gateway) triesLink(r *http.Request) bool {
 	q := wire.Query(r.URL.RawQuery)
-	return (q.Has(signing.SignatureParam) || q.Has(signing.ExpiresParam)) && r.Method != http.MethodOptions && !swift.IsBulk(r)
+	return (q.Has(signing.SignatureParam) || q.Has(signing.ExpiresParam)) && r.Method != http.MethodOptions && !swift.IsBulk(g.swift.Cluster, r)
 }
 
 // relocate turns the paths in an answer into the ones that clients use.

@@ -77,13 +77,10 @@ func soleOwner(t *store.Tx, container string, candidates []string) (owner string
 	return owner, nil
 }
 
-// isHidden reports whether an account is the server's own. No URL reaches its containers, so they take no names.
-func isHidden(account string) bool { return strings.HasPrefix(account, ".") }
-
 // claim records a container that is about to be made. One that no client asked
 // for, such as Agile's, may be in every account.
 func (n *names) claim(t *store.Tx, p store.Path, asked bool) error {
-	if isHidden(p.Account) {
+	if store.IsHidden(p.Account) {
 		return nil
 	}
 	if _, err := soleOwner(t, p.Container, n.candidates(p.Container)); asked && !errors.Is(err, store.ErrNoContainer) {
@@ -117,7 +114,7 @@ func (n *names) rebuild(pending ...*store.Tx) error {
 	err := n.records.View(func(committed *store.Tx) error {
 		for _, tx := range append(pending, committed) {
 			records = 0
-			for _, account := range slices.DeleteFunc(tx.AccountNames(), isHidden) {
+			for _, account := range slices.DeleteFunc(tx.AccountNames(), store.IsHidden) {
 				records++
 				for c := range tx.Containers(account, metadata.Query{}) {
 					records++

@@ -22,7 +22,7 @@ func (g *gateway) findAccounts(r *http.Request, at address) (_ *http.Request, ac
 	if loggedIn {
 		own = user.StorageAccount()
 	}
-	if aboutOwnAccount(r, at) {
+	if g.aboutOwnAccount(r, at) {
 		return r, own, nil
 	}
 	account, err = g.owner(at.Container, own)
@@ -36,11 +36,11 @@ func (g *gateway) findAccounts(r *http.Request, at address) (_ *http.Request, ac
 }
 
 // aboutOwnAccount reports whether r means the caller's account, whoever has the container in its path.
-func aboutOwnAccount(r *http.Request, at address) bool {
-	if r.Method == http.MethodPut && swift.IsBulk(r) { // An archive goes into the container, if there is one.
+func (g *gateway) aboutOwnAccount(r *http.Request, at address) bool {
+	if r.Method == http.MethodPut && swift.IsBulk(g.swift.Cluster, r) { // An archive goes into the container, if there is one.
 		return at.Container == ""
 	}
-	return at.Container == "" || swift.IsBulk(r) || r.Method == http.MethodPut && at.Object == ""
+	return at.Container == "" || swift.IsBulk(g.swift.Cluster, r) || r.Method == http.MethodPut && at.Object == ""
 }
 
 // owner returns the account that has a container. Own comes first.

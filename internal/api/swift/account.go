@@ -32,12 +32,14 @@ func (c *call) getAccount() *reply {
 		add("X-Timestamp", a.Created.String()).
 		addMeta(accountMeta, a.Meta).
 		addMeta("X-Account-", a.Quotas).
-		addIfSet(accountACL, a.ACL).
 		addSwitch(accountQuotesETags, a.QuoteETags)
-	if a.Usage.Containers > 0 {
-		r.addUsage("X-Account-Storage-Policy-"+c.cluster.Policies[0].Name+"-", a.Usage)
+	for policy, usage := range a.ByPolicy {
+		r.addUsage("X-Account-Storage-Policy-"+http.CanonicalHeaderKey(policy)+"-", usage)
 	}
-	return r
+	if c.cluster.TempAuth == nil {
+		return r.addIfSet("X-Account-Project-Domain-Id", a.ProjectDomain)
+	}
+	return r.addIfSet(accountACL, a.ACL)
 }
 
 func (r *reply) addUsage(prefix string, u metadata.Usage) *reply {
@@ -88,7 +90,7 @@ func (c *call) postAccount() *reply {
 
 func (c *call) deleteAccount() *reply {
 	// A mistyped ?bulk-delete must not take the whole account.
-	if c.query != "" {
+	if c.request.URL.RawQuery != "" {
 		return c.reject(auth.Manage, wire.Page(http.StatusBadRequest))
 	}
 	if err := c.store.DeleteAccount(c.path.Account); err != nil {
@@ -116,6 +118,9 @@ func (c *call) accountChange() (store.AccountChange, error) {
 
 // accountQuotas returns the quotas that a request sets, or removes with an empty value.
 func (c *call) accountQuotas() (changes metadata.Pairs) {
+	if c.cluster.AccountQuotas == nil {
+		return nil
+	}
 	read := func(name, header string) {
 		if c.header.Get(removal(header)) != "" {
 			changes = changes.With(name, "")
@@ -124,9 +129,11 @@ func (c *call) accountQuotas() (changes metadata.Pairs) {
 		}
 	}
 	read(store.QuotaBytes, accountMeta+store.QuotaBytes) // the older spelling
-	suffix := store.PolicySuffix(c.cluster.Policies[0])
-	for _, name := range []string{store.QuotaBytes, store.QuotaCount, store.QuotaBytes + suffix, store.QuotaCount + suffix} {
+	for _, name := range []string{store.QuotaBytes, store.QuotaCount} {
 		read(name, "X-Account-"+name)
+		for _, policy := range c.cluster.Policies {
+			read(name+store.PolicySuffix(policy), "X-Account-"+name+store.PolicySuffix(policy))
+		}
 	}
 	return changes
 }

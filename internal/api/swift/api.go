@@ -7,6 +7,7 @@
 package swift
 
 import (
+	"errors"
 	"net/http"
 	"strings"
 	"time"
@@ -25,6 +26,13 @@ type API struct {
 	PublicURL string
 	// Lag returns how old an object must be to show in a request's listing.
 	Lag func(*http.Request) time.Duration
+
+	missing []feature
+}
+
+// NewAPI returns the API of the store's cluster.
+func NewAPI(st *store.Store, publicURL string, lag func(*http.Request) time.Duration) *API {
+	return &API{Store: st, PublicURL: publicURL, Lag: lag, missing: missingFeatures(st.Cluster())}
 }
 
 // call is one request. A feature that needs another handler's reply calls it on an edited copy.
@@ -67,6 +75,10 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (c *call) route() *reply {
+	c.ignoreMissing()
+	if wire.True(c.header.Get(openExpired)) && c.path.Object != "" && c.method != http.MethodPut && c.method != http.MethodDelete {
+		c.store = c.store.OpeningExpired()
+	}
 	switch {
 	case isBulkDelete(c.method, c.query):
 		return c.bulkDelete()
@@ -83,6 +95,11 @@ func (c *call) route() *reply {
 }
 
 func (c *call) routeAccount() *reply {
+	if !c.cluster.AllowAccountManagement && (c.method == http.MethodPut || c.method == http.MethodDelete) {
+		r := c.methodNotAllowed()
+		r.reason = errors.New("this cluster has allow_account_management off, so nobody can create or delete an account")
+		return r
+	}
 	switch c.method {
 	case http.MethodGet, http.MethodHead:
 		return c.getAccount()
@@ -142,8 +159,16 @@ func methods() []string {
 	return []string{http.MethodGet, http.MethodHead, http.MethodPut, http.MethodPost, http.MethodDelete, http.MethodOptions}
 }
 
+// methods returns those that the call's account, container or object takes.
+func (c *call) methods() []string {
+	if c.path.Container == "" && !c.cluster.AllowAccountManagement {
+		return []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodOptions}
+	}
+	return methods()
+}
+
 func (c *call) methodNotAllowed() *reply {
-	return c.fail(wire.Page(http.StatusMethodNotAllowed)).set("Allow", strings.Join(methods(), ", "))
+	return c.fail(wire.Page(http.StatusMethodNotAllowed)).set("Allow", strings.Join(c.methods(), ", "))
 }
 
 // lookup returns a request header, and whether it was sent at all: an empty value often means "remove".

@@ -13,6 +13,7 @@ import (
 const (
 	deleteAt    = "X-Delete-At"
 	deleteAfter = "X-Delete-After"
+	openExpired = "X-Open-Expired"
 )
 
 // attributes reads what a PUT or a POST stores beside an object's bytes.
@@ -23,7 +24,7 @@ func (c *call) attributes() (a store.Attributes, err error) {
 		Manifest:    c.header.Get(objectManifest),
 	}
 	// Pairs are in order of name.
-	for _, name := range [...]string{"Cache-Control", "Content-Disposition", "Content-Encoding", "Content-Language", "Expires", "X-Robots-Tag"} {
+	for _, name := range [...]string{"Cache-Control", "Content-Disposition", "Content-Encoding", "Content-Language", "Expires", "X-Robots-Tag", staticLargeObject} {
 		if value, ok := c.lookup(name); ok {
 			a.Headers = append(a.Headers, metadata.Pair{Name: name, Value: value})
 		}
@@ -65,7 +66,7 @@ func (c *call) expiry() (int64, error) {
 
 func (c *call) postObject() *reply {
 	switch {
-	case c.has(staticLargeObject):
+	case c.forgesLargeObject():
 		return c.fail(errReservedHeader)
 	case c.query.Get(versionParam) != "":
 		return c.fail(wire.Message(http.StatusBadRequest, "POST to a specific version is not allowed"))

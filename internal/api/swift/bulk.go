@@ -10,10 +10,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
+
+const bulkDeleteParam = "bulk-delete"
 
 // maxPathLength is that of the longest "/container/object".
 func (c *call) maxPathLength() int { return c.cluster.MaxContainerName + c.cluster.MaxObjectName + 2 }
@@ -21,13 +24,13 @@ func (c *call) maxPathLength() int { return c.cluster.MaxContainerName + c.clust
 // IsBulk reports whether r is a bulk delete or an archive to extract. Swift
 // answers those with 200 and a report whatever their credentials, and never
 // takes a link or a form for them, so they must reach the API past those filters.
-func IsBulk(r *http.Request) bool {
+func IsBulk(c *cluster.Cluster, r *http.Request) bool {
 	q := wire.Query(r.URL.RawQuery)
-	return q != "" && (isBulkDelete(r.Method, q) || isExtraction(r.Method, q))
+	return q != "" && (c.BulkDelete != nil && isBulkDelete(r.Method, q) || c.BulkUpload != nil && isExtraction(r.Method, q))
 }
 
 func isBulkDelete(method string, q wire.Query) bool {
-	return (method == http.MethodPost || method == http.MethodDelete) && q.Has("bulk-delete")
+	return (method == http.MethodPost || method == http.MethodDelete) && q.Has(bulkDeleteParam)
 }
 
 // bulk returns the 200 whose body reports on work, even if the report's format is what fails.
@@ -45,7 +48,7 @@ func (c *call) bulk(outcome *report, work func(context.Context)) *reply {
 
 func (c *call) bulkDelete() *reply {
 	names, err := c.readNames()
-	d := c.newDeleter()
+	d := c.newDeleter(c.cluster.BulkDelete.MaxFailures)
 	return c.bulk(d.report, func(context.Context) {
 		if err != nil {
 			d.abort(err)
@@ -127,8 +130,8 @@ type deleter struct {
 	deleted, notFound, maxFailures int
 }
 
-func (c *call) newDeleter() *deleter {
-	d := &deleter{tally: tally{report: newReport("delete").setOutcome(http.StatusOK, "")}, store: c.store, maxFailures: c.cluster.BulkDelete.MaxFailures}
+func (c *call) newDeleter(maxFailures int) *deleter {
+	d := &deleter{tally: tally{report: newReport("delete").setOutcome(http.StatusOK, "")}, store: c.store, maxFailures: maxFailures}
 	d.count()
 	return d
 }

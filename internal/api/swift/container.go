@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -42,7 +43,7 @@ func (c *call) getContainer() *reply {
 		addInt("X-Container-Bytes-Used", container.Usage.Bytes).
 		add("X-Timestamp", container.Created.String()).
 		addLastModified(container.Modified).
-		add(storagePolicy, c.cluster.Policies[0].Name).
+		add(storagePolicy, c.cluster.PolicyStored(container.Policy).Name).
 		addMeta(containerMeta, container.Meta).
 		addIfSet(containerRead, container.ReadACL).
 		addIfSet(containerWrite, container.WriteACL).
@@ -54,8 +55,8 @@ func (c *call) getContainer() *reply {
 
 func (c *call) putContainer() *reply {
 	change, err := c.containerChange()
-	if policy := c.header.Get(storagePolicy); err == nil && policy != "" && !strings.EqualFold(policy, c.cluster.Policies[0].Name) {
-		err = wire.Text(http.StatusBadRequest, "Invalid "+storagePolicy+" '"+policy+"'")
+	if err == nil {
+		change.Policy, err = c.policy()
 	}
 	if err != nil {
 		return c.reject(auth.Write, err)
@@ -63,8 +64,23 @@ func (c *call) putContainer() *reply {
 	created, err := c.store.PutContainer(c.path, change)
 	if errors.Is(err, store.ErrAccountDeleted) {
 		return c.fail(err).show(wire.Page(http.StatusServiceUnavailable))
+	} else if errors.Is(err, store.ErrNoAccount) {
+		return c.fail(err).show(wire.Page(http.StatusNotFound))
 	}
 	return c.createdOrAccepted(created, err)
+}
+
+// policy returns the storage policy that a request names, or nil.
+func (c *call) policy() (*cluster.Policy, error) {
+	name := c.header.Get(storagePolicy)
+	if name == "" {
+		return nil, nil
+	}
+	policy, ok := c.cluster.PolicyNamed(name)
+	if !ok {
+		return nil, wire.Text(http.StatusBadRequest, "Invalid "+storagePolicy+" '"+name+"'")
+	}
+	return &policy, nil
 }
 
 func (c *call) postContainer() *reply {

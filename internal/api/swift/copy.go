@@ -67,9 +67,9 @@ func (c *call) copyObject(from, to store.Path) *reply {
 	if !wire.Success(source.status) {
 		return source
 	}
-	if source.length > c.cluster.MaxFileSize {
+	if source.length > c.cluster.MaxFileSize || source.length < 0 {
 		source.close()
-		return c.fail(wire.Page(http.StatusRequestEntityTooLarge))
+		return c.fail(store.ErrOutgrown)
 	}
 	put := c.sink(to, source)
 	write := func() *reply { return put.putObject(payload{size: source.length, declared: true, source: source}) }
@@ -103,6 +103,7 @@ func (c *call) sink(to store.Path, source *reply) *call {
 	switch asked, content := c.query.Get(manifestParam), source.content; {
 	case asked == "get" && content.Manifest != "":
 		put.header.Set(objectManifest, content.Manifest)
+	case c.cluster.SLO == nil:
 	case asked == "get" && content.Large != nil, asked == "put":
 		put.query = put.query.With(manifestParam, "put")
 	}

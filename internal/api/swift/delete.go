@@ -16,7 +16,7 @@ func (c *call) deleteObject() *reply {
 		return c.fail(err)
 	case c.query.Get(manifestParam) == "delete":
 		return c.deleteLargeObject(version)
-	case c.has(staticLargeObject):
+	case c.forgesLargeObject():
 		return c.fail(errReservedHeader)
 	}
 	return c.deleteVersion(version)

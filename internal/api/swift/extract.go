@@ -16,6 +16,9 @@ import (
 
 const extractParam = "extract-archive"
 
+// longestSkip is the largest entry to pass over, which means unpacking all of it. Swift has no such limit.
+const longestSkip = 5<<30 + 2
+
 func isExtraction(method string, q wire.Query) bool {
 	return method == http.MethodPut && q.Has(extractParam)
 }
@@ -67,12 +70,15 @@ func (e *extraction) run(ctx context.Context, body *bufio.Reader, format string)
 			return invalidArchive(err)
 		}
 		name, ok := e.name(entry)
-		// Swift reads on, but passing over such an entry means unpacking all of it.
-		if entry.Size > e.call.cluster.MaxFileSize {
+		if entry.Size > max(e.call.cluster.MaxFileSize, longestSkip) {
 			e.fail(name, store.ErrTooLarge)
 			return nil
 		}
 		if !ok {
+			continue
+		}
+		if entry.Size > e.call.cluster.MaxFileSize {
+			e.fail(name, store.ErrTooLarge)
 			continue
 		}
 		// The holes of a sparse file come without any read of the archive.

@@ -90,6 +90,8 @@ func sentinels() []sentinel {
 		{err: store.ErrNoObject, status: http.StatusNotFound},
 		{err: store.ErrNoContainer, status: http.StatusNotFound},
 		{err: store.ErrNotEmpty, status: http.StatusConflict},
+		{err: store.ErrOtherPolicy, status: http.StatusConflict},
+		{err: store.ErrOutgrown, status: tooLarge},
 		{err: store.ErrExists, status: http.StatusPreconditionFailed},
 		{err: store.ErrChecksum, status: http.StatusUnprocessableEntity},
 		{err: store.ErrBadQuota, status: http.StatusBadRequest},

@@ -2,6 +2,7 @@ package swift
 
 import (
 	"errors"
+	"math"
 	"net/http"
 
 	"github.com/objstore/objstore/internal/store"
@@ -80,6 +81,9 @@ func (c *call) selectBody(r *reply, how store.Reading, trail store.Trail) error 
 	if isStatic && how.Manifest && c.query.Get("format") == "raw" {
 		return c.selectRawManifest(r, trail)
 	}
+	if content.Paged && c.cluster.ContainerListingLimit < usualListingLimit {
+		return c.selectUnmeasured(r, trail)
+	}
 	r.addETag(content.ETag, content.Assembled || trail.QuoteETags).setSpan(content.Whole())
 	var part int64
 	switch {
@@ -99,4 +103,26 @@ func (c *call) selectBody(r *reply, how store.Reading, trail store.Trail) error 
 		return c.selectPart(r, part)
 	}
 	return c.selectRanges(r)
+}
+
+// usualListingLimit is Swift's default. At that and above, a dynamic large object here always has a length and an ETag.
+const usualListingLimit = 10000
+
+// selectUnmeasured is selectBody for a dynamic large object that Swift cannot
+// list in one go. It has the ETag of its manifest and no length, and only a range
+// that ends within the first listing is honoured.
+func (c *call) selectUnmeasured(r *reply, trail store.Trail) error {
+	content, etag := r.content, r.content.MD5.String()
+	wire.Warn(c.request, "the large object's segments fill a whole listing of this cluster (container_listing_limit), so it has no length or ETag of its own")
+	r.addETag(etag, trail.QuoteETags).setSpan(content.Whole()).length = -1
+	if !c.checkConditions(r, etag) {
+		return nil
+	}
+	if asked := c.ranges(); len(asked) == 1 {
+		if fit := asked.Fit(math.MaxInt64); len(fit) == 1 && fit[0].End() < content.FirstListing {
+			content.Length = content.FirstListing
+			return c.selectRanges(r)
+		}
+	}
+	return c.probe(r, content.Whole())
 }

@@ -1,6 +1,7 @@
 package swift
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -18,6 +19,8 @@ const beatPeriod = 10 * time.Second
 type beat struct {
 	status    int
 	mediaType string
+	// period, if set, takes the place of beatPeriod.
+	period time.Duration
 	// eager sends the first space at once, not after the first period.
 	eager bool
 	// separator goes between the spaces, if there were any, and the report.
@@ -37,7 +40,7 @@ func (c *call) heartbeat(b beat, work func(context.Context) *report) *reply {
 		if b.eager {
 			_ = p.beat() // The next one fails too.
 		}
-		outcome := p.during(work)
+		outcome := p.during(cmp.Or(b.period, beatPeriod), work)
 		if outcome.reason != nil {
 			wire.Explain(c.request, outcome.reason)
 		}
@@ -67,9 +70,9 @@ func (p *pulse) beat() error {
 	return err
 }
 
-func (p *pulse) during(work func(context.Context) *report) *report {
+func (p *pulse) during(period time.Duration, work func(context.Context) *report) *report {
 	ctx, stop := context.WithCancelCause(context.Background())
-	tick := time.NewTicker(beatPeriod)
+	tick := time.NewTicker(period)
 	var beating sync.WaitGroup
 	defer beating.Wait()
 	defer stop(nil)

@@ -51,7 +51,7 @@ func extractSlowly(t *testing.T, w http.ResponseWriter, accept string) (unread i
 	synctest.Test(t, func(*testing.T) {
 		r := httptest.NewRequest(http.MethodPut, "/v1/AUTH_test/c?extract-archive=tar", archive)
 		r.Header.Set("Accept", accept)
-		api := API{Store: st}
+		api := NewAPI(st, "", nil)
 		api.ServeHTTP(w, r)
 	})
 	return archive.left

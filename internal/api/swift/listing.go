@@ -92,7 +92,7 @@ func (c *call) listingReply(mediaType string, items []store.Item) *reply {
 	if c.method == http.MethodHead {
 		return r
 	}
-	l := listingWriter{path: c.path, versions: c.listsVersions(), policy: c.cluster.Policies[0].Name}
+	l := listingWriter{path: c.path, versions: c.listsVersions(), cluster: c.cluster}
 	if body := l.encode(mediaType, items); len(body) > 0 {
 		r.setBody(body).status = http.StatusOK
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -19,7 +20,7 @@ import (
 type listingWriter struct {
 	path     store.Path // an account or a container
 	versions bool
-	policy   string
+	cluster  *cluster.Cluster
 
 	// Neighbours mostly share these, so each is spelled once.
 	storedType, listedType string
@@ -64,7 +65,7 @@ func (l *listingWriter) appendJSON(b []byte, items []store.Item) []byte {
 			b = strconv.AppendInt(append(b, `, "count": `...), item.Count, 10)
 			b = strconv.AppendInt(append(b, `, "bytes": `...), item.Size, 10)
 			b = l.appendTime(append(b, `, "last_modified": "`...), item.Modified)
-			b = append(b, `", "storage_policy": "`+l.policy+`"`...)
+			b = append(b, `", "storage_policy": "`+l.cluster.PolicyStored(item.Policy).Name+`"`...)
 		default:
 			b = l.appendObjectJSON(b, item)
 		}
@@ -120,7 +121,7 @@ func (l *listingWriter) appendAccountXML(b []byte, items []store.Item) []byte {
 		b = strconv.AppendInt(append(b, "</name><count>"...), item.Count, 10)
 		b = strconv.AppendInt(append(b, "</count><bytes>"...), item.Size, 10)
 		b = l.appendTime(append(b, "</bytes><last_modified>"...), item.Modified)
-		b = append(b, "</last_modified><storage_policy>"+l.policy+"</storage_policy></container>\n"...)
+		b = append(b, "</last_modified><storage_policy>"+l.cluster.PolicyStored(item.Policy).Name+"</storage_policy></container>\n"...)
 	}
 	return append(b, "</account>"...)
 }

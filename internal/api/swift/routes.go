@@ -1,7 +1,6 @@
 package swift
 
 import (
-	"encoding/json"
 	"net/http"
 
 	"github.com/objstore/objstore/internal/cluster"
@@ -41,7 +40,10 @@ func (e Endpoints) serveHealthcheck(w http.ResponseWriter, r *http.Request) {
 }
 
 func (e Endpoints) serveCrossDomain(w http.ResponseWriter, r *http.Request) {
-	if r.Method != http.MethodGet {
+	if e.Cluster.CrossDomain == nil {
+		wire.Warn(r, "this cluster has no crossdomain filter")
+	}
+	if r.Method != http.MethodGet || e.Cluster.CrossDomain == nil {
 		e.Elsewhere.ServeHTTP(w, r)
 		return
 	}
@@ -70,9 +72,5 @@ func info(w http.ResponseWriter, r *http.Request, c *cluster.Cluster) *wire.Resp
 		w.Header().Set("Access-Control-Allow-Origin", origin)
 		w.Header().Set("Access-Control-Expose-Headers", "x-trans-id")
 	}
-	body, err := json.Marshal(c)
-	if err != nil {
-		return wire.Page(http.StatusInternalServerError)
-	}
-	return &wire.Response{Status: http.StatusOK, ContentType: typeJSON + "; charset=UTF-8", Body: string(body)}
+	return &wire.Response{Status: http.StatusOK, ContentType: typeJSON + "; charset=UTF-8", Body: string(c.Info())}
 }

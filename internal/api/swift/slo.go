@@ -8,6 +8,7 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/store"
@@ -25,9 +26,12 @@ const (
 var errReservedHeader = wire.Message(http.StatusBadRequest,
 	staticLargeObject+" is a reserved header. To create a static large object add query param multipart-manifest=put.")
 
+// forgesLargeObject reports whether the call sends the header that only the slo filter may set. Without that filter, it is stored like any other.
+func (c *call) forgesLargeObject() bool { return c.has(staticLargeObject) && c.cluster.SLO != nil }
+
 // checkLargeObjectHeaders checks a PUT that is not of a static manifest.
 func (c *call) checkLargeObjectHeaders() error {
-	if c.has(staticLargeObject) {
+	if c.forgesLargeObject() {
 		return errReservedHeader
 	}
 	return c.checkDynamicManifest()
@@ -50,7 +54,7 @@ func (c *call) putManifest(body payload) *reply {
 	mediaType, _ := negotiate(c.header.Get("Accept"), formats())
 	mediaType = cmp.Or(mediaType, typeText)
 	if wire.True(c.query.Get("heartbeat")) {
-		b := beat{status: http.StatusAccepted, mediaType: mediaType, eager: true, separator: "\r\n\r\n"}
+		b := beat{status: http.StatusAccepted, mediaType: mediaType, period: c.sloPeriod(), eager: true, separator: "\r\n\r\n"}
 		return c.heartbeat(b, func(context.Context) *report { return reportManifest(c.storeManifest(body, manifest)) })
 	}
 	r := c.storeManifest(body, manifest)
@@ -58,6 +62,11 @@ func (c *call) putManifest(body payload) *reply {
 		r.show(&wire.Response{Status: http.StatusBadRequest, ContentType: mediaType, Body: string(problems.encode(mediaType))})
 	}
 	return r
+}
+
+// sloPeriod is the time between the spaces of the slo filter's heartbeats.
+func (c *call) sloPeriod() time.Duration {
+	return time.Duration(max(c.cluster.SLO.YieldFrequency, 1)) * time.Second
 }
 
 func (c *call) readManifest(p payload) (store.Manifest, error) {
@@ -89,6 +98,7 @@ func (c *call) storeManifest(body payload, manifest store.Manifest) *reply {
 	if err != nil {
 		return c.reject(auth.Write, err)
 	}
+	u.Headers = u.Headers.Without(staticLargeObject)
 	stored, err := c.store.PutManifest(c.path, u, manifest)
 	stored.QuoteETags = true
 	return c.created(stored, err)
@@ -156,15 +166,15 @@ func (c *call) partNumber() (int64, error) {
 }
 
 func (c *call) selectPart(r *reply, part int64) error {
-	parts, err := r.content.Parts()
+	span, count, err := r.content.Part(part)
 	if err != nil {
 		return err
 	}
-	r.addInt("X-Parts-Count", int64(len(parts)))
+	r.addInt("X-Parts-Count", count)
 	switch {
-	case part <= int64(len(parts)):
-		r.setRange(parts[part-1])
-		return c.probe(r, parts[part-1])
+	case part <= count:
+		r.setRange(span)
+		return c.probe(r, span)
 	case c.method == http.MethodHead:
 		r.refuseRange("")
 	default:

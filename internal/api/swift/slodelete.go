@@ -10,12 +10,15 @@ import (
 	"github.com/objstore/objstore/internal/wire"
 )
 
+// maxFailedSegments is fixed: the slo filter does not read the bulk filter's settings.
+const maxFailedSegments = 1000
+
 // deleteLargeObject deletes a static manifest and its segments.
 func (c *call) deleteLargeObject(version store.VersionID) *reply {
 	if wire.True(c.query.Get("async")) {
 		return c.deleteSegmentsFirst(version)
 	}
-	d := c.newDeleter()
+	d := c.newDeleter(maxFailedSegments)
 	return c.bulk(d.report, func(context.Context) {
 		plan, unread, err := c.store.PlanLargeDelete(c.path, version)
 		if err != nil {

@@ -19,7 +19,7 @@ const webMode = "X-Web-Mode"
 // wantsWeb reports whether a read is a browser's, for which a container may be a static web site.
 func (c *call) wantsWeb() bool {
 	_, loggedIn := c.grant.User()
-	return !loggedIn || wire.True(c.header.Get(webMode))
+	return c.cluster.StaticWeb != nil && (!loggedIn || wire.True(c.header.Get(webMode)))
 }
 
 // site is a container's web settings, and the request that they apply to.
@@ -125,7 +125,11 @@ func (s *site) redirectToSlash() *reply {
 	if sent, err := url.ParseRequestURI(s.request.RequestURI); err == nil {
 		path = sent.Path
 	}
-	return page(http.StatusMovedPermanently).add("Location", wire.BaseURL(s.request, s.api.PublicURL)+pytext.Quote(path+"/"))
+	base := wire.BaseURL(s.request, s.api.PublicURL)
+	if s.cluster.DomainRemap != nil && !strings.Contains(path, "/v1/") { // The host name is part of the address.
+		base = wire.BaseURL(s.request, "")
+	}
+	return page(http.StatusMovedPermanently).add("Location", base+pytext.Quote(path+"/"))
 }
 
 // withErrorPage gives a failure the body of the site's page for its status, if there is one.
