@@ -23,6 +23,10 @@ import (
 var (
 	crashSeed = flag.Uint64("crash.seed", 1, "seed of TestCrash's writes and kills")
 	crashTime = flag.Duration("crash.time", 12*time.Second, "how long TestCrash goes on killing")
+	// For a long run: go test -run 'TestCrash$' -timeout 0 -crash.kills 10000 -crash.writes 30 -crash.size 65536
+	crashKills  = flag.Int("crash.kills", 0, "how many kills TestCrash makes, however long that takes; it prints its progress")
+	crashWrites = flag.Int64("crash.writes", 150, "the most writes that are answered between two kills")
+	crashSize   = flag.Int("crash.size", 600<<10, "the most bytes in an object")
 )
 
 const (
@@ -37,50 +41,84 @@ const (
 // what is drawn; how the writers interleave is up to the machine.
 func TestCrash(t *testing.T) {
 	t.Parallel()
-	data := filepath.Join(t.TempDir(), "data")
-	random := rand.New(rand.NewPCG(*crashSeed, 0))
-	writers := make([]*crashWriter, crashWriters)
-	for i := range writers {
-		writers[i] = newCrashWriter(i, *crashSeed)
+	run := crashRun{data: filepath.Join(t.TempDir(), "data"), random: rand.New(rand.NewPCG(*crashSeed, 0))}
+	for i := range crashWriters {
+		run.writers = append(run.writers, newCrashWriter(i, *crashSeed))
 	}
-	account := crashStart(t, data)
-	account.createContainers()
-
-	var kills, orphaned, landed int
-	for end := time.Now().Add(*crashTime); kills < crashMinKills || time.Now().Before(end); kills++ {
-		account.startCutOffUpload(data)
-		account.killWhileWriting(writers, random)
-		orphans := crashCheck(t, data)
-		if len(orphans) == 0 {
-			t.Fatal("check names no orphan, though an upload was cut off")
+	end := time.Now().Add(*crashTime)
+	for last := false; !last; {
+		if last = run.kills >= crashMinKills && time.Now().After(end); *crashKills > 0 {
+			last = run.kills == *crashKills
 		}
-		orphaned += len(orphans)
-
-		account = crashStart(t, data)
-		stored := account.readBack()
-		for _, w := range writers {
-			if w.reconcile(t, stored) {
-				landed++
-			}
+		// As a subtest, each life of the server gives back its files and connections.
+		if !t.Run(fmt.Sprint("after ", run.kills), func(t *testing.T) { run.live(t, last) }) {
+			return
 		}
-		if len(stored) > 0 {
-			t.Fatalf("objects that nobody finished writing are there: %v", stored)
-		}
-		await(t, "the sweep", func() bool {
-			return !crashHasBlob(t, data, func(f fs.FileInfo) bool { return slices.Contains(orphans, f.Name()) })
-		})
 	}
+	t.Log(&run)
+}
 
-	account.server.stop()
-	if orphans := crashCheck(t, data); len(orphans) > 0 {
-		t.Errorf("orphans outlived the sweep: %v", orphans)
-	}
+// crashRun is what outlasts the kills.
+type crashRun struct {
+	data    string
+	random  *rand.Rand
+	writers []*crashWriter
+	orphans []string // of the last kill
+
+	kills, orphaned, landed int
+}
+
+func (r *crashRun) String() string {
 	acknowledged := 0
-	for _, w := range writers {
+	for _, w := range r.writers {
 		acknowledged += w.acknowledged
 	}
-	t.Logf("seed %d: %d kills, %d writes acknowledged, %d of %d unanswered writes landed, %d orphans swept",
-		*crashSeed, kills, acknowledged, landed, kills*crashWriters, orphaned)
+	return fmt.Sprintf("seed %d: %d kills, %d writes acknowledged and none lost, %d of %d unanswered writes landed, %d orphans swept",
+		*crashSeed, r.kills, acknowledged, r.landed, r.kills*crashWriters, r.orphaned)
+}
+
+// live starts the server and checks what the last kill left. Then it kills the server, or at last stops it.
+func (r *crashRun) live(t *testing.T, last bool) {
+	t.Helper()
+	account := crashStart(t, r.data)
+	if r.kills == 0 {
+		account.createContainers()
+	} else {
+		r.checkSurvivors(account)
+	}
+	if *crashKills > 0 && (last || r.kills%100 == 0) {
+		fmt.Println(time.Now().Format(time.TimeOnly), r)
+	}
+	if last {
+		account.server.stop()
+		if orphans := crashCheck(t, r.data); len(orphans) > 0 {
+			t.Errorf("orphans outlived the sweep: %v", orphans)
+		}
+		return
+	}
+	account.startCutOffUpload(r.data)
+	account.killWhileWriting(r.writers, r.random)
+	r.kills++
+	if r.orphans = crashCheck(t, r.data); len(r.orphans) == 0 {
+		t.Fatal("check names no orphan, though an upload was cut off")
+	}
+}
+
+func (r *crashRun) checkSurvivors(a crashAccount) {
+	a.t.Helper()
+	stored := a.readBack()
+	for _, w := range r.writers {
+		if w.reconcile(a.t, stored) {
+			r.landed++
+		}
+	}
+	if len(stored) > 0 {
+		a.t.Fatalf("objects that nobody finished writing are there: %v", stored)
+	}
+	await(a.t, "the sweep", func() bool {
+		return !crashHasBlob(a.t, r.data, func(f fs.FileInfo) bool { return slices.Contains(r.orphans, f.Name()) })
+	})
+	r.orphaned += len(r.orphans)
 }
 
 // crashAccount is the owner's account on one run of the server.
@@ -146,7 +184,7 @@ func (a crashAccount) killWhileWriting(writers []*crashWriter, random *rand.Rand
 		left    atomic.Int64
 		killed  atomic.Bool
 	)
-	left.Store(1 + random.Int64N(150))
+	left.Store(1 + random.Int64N(*crashWrites))
 	// Without the delay, every kill would come just after a commit.
 	delay := time.Duration(random.Int64N(int64(5 * time.Millisecond)))
 	due := make(chan struct{})

@@ -143,8 +143,8 @@ func (w *crashWriter) next() crashWrite {
 }
 
 func (w *crashWriter) put(name crashName) crashWrite {
-	limits := []int{0, 100, 4 << 10, 4 << 10, 64 << 10, 600 << 10}
-	body := make([]byte, w.random.IntN(limits[w.random.IntN(len(limits))]+1))
+	limits := []int{0, 100, 4 << 10, 4 << 10, 64 << 10, *crashSize}
+	body := make([]byte, w.random.IntN(min(limits[w.random.IntN(len(limits))], *crashSize)+1))
 	_, _ = w.bytes.Read(body) // It never fails.
 	content := crashContent{fmt.Sprintf("%x", md5.Sum(body)), len(body), fmt.Sprint(w.random.Uint64())}
 	return w.store(name, content, http.Header{"X-Object-Meta-Tag": {content.tag}}, body)

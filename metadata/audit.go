@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/google/uuid"
-	bolt "go.etcd.io/bbolt"
 )
 
 // Audit checks the file's pages, every record, the counters, the reference
@@ -32,6 +31,7 @@ func (tx *Tx) Audit(visit func(Object) error, report func(error)) (complete bool
 		}
 	})
 	a.checkCounters()
+	a.checkPolicies()
 	a.checkReferences()
 	a.checkExpiries()
 	return true
@@ -53,9 +53,9 @@ type auditedContainer struct {
 	counted Usage
 }
 
-func (c *auditedContainer) path() string { return "/v1/" + c.Account + "/" + c.Name }
+func (c *Container) path() string { return "/v1/" + c.Account + "/" + c.Name }
 
-func (c *auditedContainer) objectPath(s Slot) string {
+func (c *Container) objectPath(s Slot) string {
 	if s.Version != 0 {
 		return c.path() + "/" + s.Name + "?version-id=" + s.Version.String()
 	}
@@ -67,28 +67,17 @@ func faultf(path, format string, args ...any) error {
 }
 
 func (a *audit) checkPages() (sound bool) {
-	// bbolt's Check runs in a goroutine of its own, where a stray offset would end
-	// the process. So everything that it will read is read here first.
-	err := guard(func() error {
-		return a.tx.bolt.ForEach(func(name []byte, b *bolt.Bucket) error {
-			checksum(name, nil)
-			return b.ForEach(func(key, stored []byte) error {
-				checksum(key, stored)
-				b.Get(key) // This reads the keys of the branch pages.
-				return nil
-			})
-		})
-	})
+	btx := a.tx.bolt
+	m, _ := lastCommit(a.tx.file.raw)
+	if m.commit != uint64(btx.ID()) { // Later commits have taken the place of its meta.
+		size := uint64(btx.DB().Info().PageSize)
+		m = meta{pageSize: size, root: uint64(btx.Cursor().Bucket().Root()), freelist: noFreelist, pages: uint64(btx.Size()) / size}
+	}
+	err := checkPages(a.tx.file.raw, m, false)
 	if err != nil {
-		a.report(fmt.Errorf("%w: the file has a damaged page: %w", ErrCorrupt, err))
-		return false
+		a.report(err)
 	}
-	sound = true
-	for err := range a.tx.bolt.Check() {
-		sound = false
-		a.report(fmt.Errorf("%w: the file has a damaged page: %w", ErrCorrupt, err))
-	}
-	return sound
+	return err == nil
 }
 
 // checkOtherValues verifies the checksums in the buckets that no other step decodes.
@@ -96,7 +85,7 @@ func (a *audit) checkOtherValues() {
 	c := a.tx.bolt.Cursor()
 	for name, _ := c.First(); name != nil; name, _ = c.Next() {
 		bucket := string(name)
-		if slices.Contains([]string{accountsBucket, containersBucket, objectsBucket, versionsBucket, blobsBucket}, bucket) {
+		if slices.Contains([]string{accountsBucket, containersBucket, objectsBucket, policiesBucket, versionsBucket, blobsBucket}, bucket) {
 			continue
 		}
 		a.tx.eachStored(bucket, nil, func(key, stored []byte) bool {
@@ -185,6 +174,37 @@ func (a *audit) checkCounters() {
 	})
 	for _, name := range slices.Sorted(maps.Keys(counted)) {
 		a.report(faultf("/v1/"+name, "the account has containers but no record"))
+	}
+}
+
+func (a *audit) checkPolicies() {
+	counted := map[string]Usage{}
+	for _, c := range a.order {
+		if c.Policy != "" {
+			key := string(containerKey(c.Account, c.Policy))
+			total := counted[key]
+			total.add(c.counted)
+			total.Containers++
+			counted[key] = total
+		}
+	}
+	compare := func(key string, stored Usage, err error) {
+		account, policy, _ := strings.Cut(key, separator)
+		if err != nil {
+			a.report(faultf("/v1/"+account, "%w: the counters of policy %q: %w", ErrCorrupt, policy, err))
+		} else if stored != counted[key] {
+			a.report(faultf("/v1/"+account, "the counters of policy %q say %+v, but it holds %+v", policy, stored, counted[key]))
+		}
+		delete(counted, key)
+	}
+	a.tx.eachStored(policiesBucket, nil, func(key, stored []byte) bool {
+		var u Usage
+		err := decode(key, stored, &u)
+		compare(string(key), u, err)
+		return true
+	})
+	for _, key := range slices.Sorted(maps.Keys(counted)) {
+		compare(key, Usage{}, nil)
 	}
 }
 

@@ -99,12 +99,12 @@ func TestDamagedPages(t *testing.T) {
 	}
 	mustUpdate(t, db, func(tx *Tx) { putNames(tx, names...) })
 	mustUpdate(t, db, func(tx *Tx) { putNames(tx, names[0]) }) // bbolt falls back on the commit before if a meta page is bad.
-	sound, err := os.ReadFile(db.bolt.Path())
+	sound, err := os.ReadFile(db.path)
 	if err != nil {
 		t.Fatal(err)
 	}
 	const header = 16
-	pageSize := db.bolt.Info().PageSize
+	pageSize := os.Getpagesize()
 	damages := map[string]func(page []byte){
 		"zeroed":      func(page []byte) { clear(page) },
 		"bad offsets": func(page []byte) { copy(page[header:], bytes.Repeat([]byte{0x71}, 64)) },

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -78,10 +77,16 @@ func (db *DB) gather(first *update) []*update {
 var errUnchanged = errors.New("nothing changed")
 
 func (db *DB) commit(group []*update) error {
-	err := transact(db.bolt, func(btx *bolt.Tx) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	if err := db.Present(); err != nil {
+		return err
+	}
+	f := db.file.Load()
+	err := f.transact(func(btx *bolt.Tx) error {
 		outcome := errUnchanged
 		for _, u := range group {
-			tx := &Tx{bolt: btx}
+			tx := &Tx{bolt: btx, file: f}
 			u.err = tx.Try(func() error { return u.fn(tx) })
 			if tx.undoErr != nil {
 				return tx.undoErr
@@ -89,20 +94,23 @@ func (db *DB) commit(group []*update) error {
 			if len(tx.undo) > 0 {
 				outcome = nil
 			}
-			// A blob may lose its reference and gain another in the same update, as when it is moved.
-			u.freed = slices.DeleteFunc(tx.freed, tx.Referenced)
+			u.freed = tx.unreferenced()
 		}
 		return outcome
 	})
 	if errors.Is(err, errUnchanged) {
 		return nil
+	} else if err != nil {
+		return err
 	}
-	return err
+	return db.Present() // A commit to a file that was removed meanwhile is lost.
 }
 
 // transact runs fn in a writable transaction of its own.
-func transact(b *bolt.DB, fn func(*bolt.Tx) error) error {
-	return restoreErrno(guard(func() error { return b.Update(fn) }))
+func (f *file) transact(fn func(*bolt.Tx) error) error {
+	err := guard(func() error { return f.bolt.Update(fn) })
+	f.verdict.note(err)
+	return restoreErrno(err)
 }
 
 // restoreErrno lets callers tell a full disk from other failures. When bbolt

@@ -89,7 +89,7 @@ func TestAFailedCommitFailsItsWholeGroup(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		db := openAudited(t)
 		mustUpdate(t, db, func(tx *Tx) { tx.PutObject(containerC(tx), Slot{Name: "old"}, Object{Blob: uuid.New(), Size: 1}) })
-		db.bolt.MaxSize = 1 // The file cannot grow.
+		db.file.Load().bolt.MaxSize = 1 // The file cannot grow.
 		freed, errs := updateTogether(t, db,
 			func(tx *Tx) error { tx.DeleteObject(containerC(tx), Slot{Name: "old"}); return nil },
 			func(tx *Tx) error {
@@ -103,7 +103,7 @@ func TestAFailedCommitFailsItsWholeGroup(t *testing.T) {
 				t.Errorf("update %d = %v, %v; want the commit's error", i, freed[i], err)
 			}
 		}
-		db.bolt.MaxSize = 0
+		db.file.Load().bolt.MaxSize = 0
 		mustUpdate(t, db, func(tx *Tx) { putNames(tx, "later") })
 		mustView(t, db, func(tx *Tx) {
 			if got := listNames(tx.Objects(containerC(tx), Query{}, nil)); !slices.Equal(got, []string{"later", "old"}) {

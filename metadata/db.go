@@ -11,9 +11,11 @@ package metadata
 
 import (
 	"errors"
+	"fmt"
+	"path/filepath"
 	"sync"
+	"sync/atomic"
 
-	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 )
 
@@ -41,7 +43,9 @@ var (
 	// ErrFormat means that the file is not one that this release can read. It was left untouched.
 	ErrFormat = errors.New("unknown format")
 	// ErrCorrupt means that the file or a record in it is damaged.
-	ErrCorrupt = errors.New("corrupt metadata")
+	ErrCorrupt = errors.New("corrupt metadata (see objstore check --repair)")
+	// ErrGone means that the path no longer leads to the open file, so an update would be lost.
+	ErrGone = errors.New("the data folder is gone or was replaced")
 	// ErrClosed means that Close was called.
 	ErrClosed = errors.New("metadata is closed")
 )
@@ -56,7 +60,13 @@ type Options struct {
 
 // DB is an open metadata file. It is safe for concurrent use.
 type DB struct {
-	bolt    *bolt.DB
+	path string
+	opts Options
+	// Transactions use file, and placed is the one at path. They differ only during Load.
+	file, placed atomic.Pointer[file]
+	writing      sync.Mutex // held to commit, or to make a draft
+	replacing    sync.Mutex // held while a draft takes the file's place
+
 	updates chan *update
 	closing chan struct{}
 	writer  sync.WaitGroup
@@ -65,57 +75,73 @@ type DB struct {
 
 // Open opens the file at path, and creates it if need be.
 func Open(path string, opts Options) (*DB, error) {
-	b, err := openFile(path, opts)
+	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
-	db := &DB{bolt: b, updates: make(chan *update), closing: make(chan struct{})}
+	f, err := openFile(path, opts)
+	if err != nil {
+		return nil, err
+	}
+	db := &DB{path: path, opts: opts, updates: make(chan *update), closing: make(chan struct{})}
+	db.file.Store(f)
+	db.placed.Store(f)
 	db.writer.Go(db.commitLoop)
 	return db, nil
 }
 
 // View runs fn on a snapshot that holds every update acknowledged so far.
 func (db *DB) View(fn func(*Tx) error) error {
-	err := view(db.bolt, fn)
-	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
-		return ErrClosed
-	}
-	return err
+	return db.use(func(f *file) error { return f.view(fn) })
 }
 
-func view(b *bolt.DB, fn func(*Tx) error) error {
-	return b.View(func(btx *bolt.Tx) error { return (&Tx{bolt: btx}).run(fn) })
+// use calls fn with the file, and again if that was replaced before fn could begin.
+func (db *DB) use(fn func(*file) error) error {
+	for f := db.file.Load(); ; {
+		if err := fn(f); !errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
+			return err
+		}
+		closed := f
+		db.replacing.Lock()
+		f = db.file.Load()
+		db.replacing.Unlock()
+		if f == closed {
+			return ErrClosed
+		}
+	}
+}
+
+// Present fails with ErrGone if the file was removed, moved or replaced since it was opened.
+func (db *DB) Present() error {
+	if db.placed.Load().isAt(db.path) {
+		return nil
+	}
+	db.replacing.Lock() // It may be our own doing.
+	defer db.replacing.Unlock()
+	if db.placed.Load().isAt(db.path) {
+		return nil
+	}
+	return db.gone()
+}
+
+func (db *DB) gone() error {
+	return fmt.Errorf("%w: %s is no longer the file that was opened; restart the server", ErrGone, db.path)
 }
 
 // Sync makes durable all that a View has seen. A commit shows a moment before
 // its last sync ends, so call Sync before removing a blob on a View's word.
 func (db *DB) Sync() error {
-	if db.bolt.NoSync {
+	if db.opts.NoSync {
 		return nil
 	}
-	return db.bolt.Sync()
-}
-
-// Clear deletes every record in one transaction. All blobs are then orphans.
-func (db *DB) Clear() error {
-	return transact(db.bolt, func(tx *bolt.Tx) error {
-		var names []string
-		err := tx.ForEach(func(name []byte, _ *bolt.Bucket) error {
-			names = append(names, string(name))
-			return nil
-		})
-		for _, name := range names {
-			if name != infoBucket {
-				err = errors.Join(err, tx.DeleteBucket([]byte(name)))
-			}
-		}
-		return err
-	})
+	db.replacing.Lock()
+	defer db.replacing.Unlock()
+	return db.placed.Load().raw.Sync()
 }
 
 // Close waits for the commit under way and closes the file.
 func (db *DB) Close() error {
 	db.once.Do(func() { close(db.closing) })
 	db.writer.Wait()
-	return db.bolt.Close()
+	return db.file.Load().bolt.Close()
 }

@@ -81,7 +81,7 @@ func TestClear(t *testing.T) {
 			t.Error("something outlived Clear")
 		}
 	})
-	if blank, err := checkFormat(db.bolt); blank || err != nil {
+	if blank, err := db.file.Load().checkFormat(); blank || err != nil {
 		t.Errorf("the format's mark is gone: %v", err)
 	}
 }

@@ -17,81 +17,136 @@ import (
 // docs/format.md has the rule.
 const formatVersion = 1
 
+// Only the server's own user may read the file.
+const fileMode = 0o600
+
+// damageHint ends the refusal of a file that may be ours after all.
+const damageHint = "if it is damaged, see objstore check --repair"
+
+// file is an open bbolt file.
+type file struct {
+	bolt    *bolt.DB
+	raw     *os.File // bbolt closes it
+	info    fs.FileInfo
+	verdict verdict
+}
+
+// isAt reports whether path leads to f. While f is open, no other file can get its identity.
+func (f *file) isAt(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && os.SameFile(f.info, info)
+}
+
+func (f *file) view(fn func(*Tx) error) error {
+	err := f.bolt.View(func(btx *bolt.Tx) error { return (&Tx{bolt: btx, file: f}).run(fn) })
+	f.verdict.note(err)
+	return err
+}
+
 // openFile opens a file of this format, or makes one.
-func openFile(path string, opts Options) (*bolt.DB, error) {
+func openFile(path string, opts Options) (*file, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err == nil && info.Size() > 0:
 		// bbolt may write to a file as it opens it, so it is looked at read-only first.
 		err = inspect(path)
 	case err == nil && opts.ReadOnly:
-		err = fmt.Errorf("%w: %s is empty", ErrFormat, path)
+		err = fmt.Errorf("%w: %s is empty; %s", ErrFormat, path, damageHint)
+	case errors.Is(err, fs.ErrNotExist) && opts.NoSync && !opts.ReadOnly:
+		err = writeBlank(path)
 	case errors.Is(err, fs.ErrNotExist):
 		err = nil
 	}
-	if err != nil {
-		return nil, err
+	var f *file
+	if err == nil {
+		f, err = openBolt(path, bolt.Options{ReadOnly: opts.ReadOnly, NoSync: opts.NoSync, NoGrowSync: opts.NoSync})
 	}
-	b, err := openBolt(path, bolt.Options{
-		ReadOnly: opts.ReadOnly, NoSync: opts.NoSync, NoGrowSync: opts.NoSync,
-		PreLoadFreelist: true, // Later, bbolt would read it in a goroutine that guard does not cover.
-	})
 	if pathErr := new(fs.PathError); errors.As(err, &pathErr) && pathErr.Op == "write" && (info == nil || info.Size() == 0) {
 		_ = os.Remove(path) // Half of a new file would be refused as foreign once the disk has room.
 	}
 	if err != nil {
 		return nil, err
 	}
-	blank, err := checkFormat(b)
+	blank, err := f.checkFormat()
 	if err == nil && blank && !opts.ReadOnly {
-		err = transact(b, markFormat)
+		err = f.transact(markFormat)
+	}
+	if err == nil && !f.isAt(path) { // The process that had the lock has put another file there.
+		err = ErrLocked
 	}
 	if err != nil {
-		return nil, errors.Join(err, b.Close())
+		return nil, errors.Join(err, f.bolt.Close())
 	}
-	return b, nil
+	if !blank && !opts.ReadOnly {
+		_ = os.Remove(path + draftSuffix) // A crash may have left one.
+	}
+	f.verdict.sound.Store(info == nil)
+	return f, nil
 }
 
-// inspect refuses a file of another format, or one that is cut short.
+func writeBlank(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
+	if errors.Is(err, fs.ErrExist) {
+		return ErrLocked
+	} else if err != nil {
+		return err
+	}
+	_, err = f.Write(blankFile())
+	return errors.Join(err, f.Close())
+}
+
+// inspect refuses a file of another format, and one whose damage would lead bbolt astray.
 func inspect(path string) error {
-	b, err := openBolt(path, bolt.Options{ReadOnly: true})
+	f, err := openBolt(path, bolt.Options{ReadOnly: true})
 	if err != nil {
 		return err
 	}
-	defer b.Close()
-	err = view(b, func(tx *Tx) error {
-		if info, err := os.Stat(path); err == nil && info.Size() < tx.bolt.Size() {
-			return fmt.Errorf("%w: %s is cut short", ErrCorrupt, path)
-		}
-		return nil
-	})
-	if err == nil {
-		_, err = checkFormat(b)
+	defer f.bolt.Close()
+	m, soundMetas := lastCommit(f.raw)
+	if uint64(f.info.Size()) < m.pages*m.pageSize {
+		return fmt.Errorf("%w: %s is cut short", ErrCorrupt, path)
 	}
-	return err
+	if _, err := f.checkFormat(); err != nil {
+		return err
+	}
+	if soundMetas < 2 { // bbolt would go back a commit in silence, and that commit's blobs would pass for orphans.
+		return fmt.Errorf("%w: %s may have lost its last commit", ErrCorrupt, path)
+	}
+	return checkPages(f.raw, m, true)
 }
 
-func openBolt(path string, opts bolt.Options) (b *bolt.DB, err error) {
+func openBolt(path string, opts bolt.Options) (*file, error) {
+	var (
+		f   file
+		err error
+	)
 	opts.Timeout = 200 * time.Millisecond // for the file's lock; without one, Open waits for ever
 	opts.FreelistType, opts.NoStatistics = bolt.FreelistMapType, true
-	if damage := guard(func() error { b, err = bolt.Open(path, 0o600, &opts); return nil }); damage != nil {
-		return nil, fmt.Errorf("%w: %s: %w", ErrCorrupt, path, damage)
+	opts.OpenFile = func(name string, flag int, mode fs.FileMode) (_ *os.File, err error) {
+		f.raw, err = os.OpenFile(name, flag, mode)
+		return f.raw, err
+	}
+	if damage := guard(func() error { f.bolt, err = bolt.Open(path, fileMode, &opts); return nil }); damage != nil {
+		return nil, fmt.Errorf("%s: %w", path, errors.Join(damage, f.raw.Close()))
 	}
 	switch {
 	case err == nil:
-		return b, nil
+		if f.info, err = f.raw.Stat(); err != nil {
+			return nil, errors.Join(err, f.bolt.Close())
+		}
+		return &f, nil
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, ErrLocked
 	case errors.As(err, new(syscall.Errno)):
 		return nil, err
 	}
-	return nil, fmt.Errorf("%w: %s is not an objstore file (%w)", ErrFormat, path, err)
+	return nil, fmt.Errorf("%w: %s is not an objstore file (%w); %s", ErrFormat, path, err, damageHint)
 }
 
 // checkFormat accepts a file of this format, and a blank one.
-func checkFormat(b *bolt.DB) (blank bool, err error) {
+func (f *file) checkFormat() (blank bool, err error) {
 	var format string
-	err = view(b, func(tx *Tx) error {
+	err = f.view(func(tx *Tx) error {
 		first, _ := tx.bolt.Cursor().First()
 		blank = first == nil
 		if info := tx.bolt.Bucket([]byte(infoBucket)); info != nil {
@@ -101,20 +156,26 @@ func checkFormat(b *bolt.DB) (blank bool, err error) {
 	})
 	switch version, parseErr := strconv.Atoi(format); {
 	case err != nil:
-		return false, fmt.Errorf("%w: %s: %w", ErrCorrupt, b.Path(), err)
+		return false, fmt.Errorf("%s: %w", f.raw.Name(), err)
 	case blank:
 		return true, nil
 	case parseErr != nil || version < 1:
-		return false, fmt.Errorf("%w: %s was written by another program", ErrFormat, b.Path())
-	case version > formatVersion:
-		return false, fmt.Errorf("%w: %s has format %d, and this release reads up to %d; use a newer objstore", ErrFormat, b.Path(), version, formatVersion)
+		return false, fmt.Errorf("%w: %s was written by another program; %s", ErrFormat, f.raw.Name(), damageHint)
+	default:
+		return false, refuseNewer(f.raw.Name(), version)
 	}
-	return false, nil
+}
+
+func refuseNewer(path string, version int) error {
+	if version > formatVersion {
+		return fmt.Errorf("%w: %s has format %d, and this release reads up to %d; use a newer objstore", ErrFormat, path, version, formatVersion)
+	}
+	return nil
 }
 
 // markFormat writes the one value that has no checksum, so that every release can read it.
 func markFormat(tx *bolt.Tx) error {
-	info, err := tx.CreateBucket([]byte(infoBucket))
+	info, err := tx.CreateBucketIfNotExists([]byte(infoBucket))
 	if err != nil {
 		return err
 	}

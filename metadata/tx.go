@@ -16,10 +16,12 @@ import (
 // kept, and fails the transaction whatever the function returns.
 type Tx struct {
 	bolt    *bolt.Tx
+	file    *file
 	err     error
 	undo    []change
 	undoErr error // an undo failed, so the whole group must be rolled back
-	freed   []uuid.UUID
+	// These blobs lost their last reference, and these gained their first.
+	freed, added []uuid.UUID
 }
 
 // change is what a key held before a write. Nil means nothing.
@@ -33,15 +35,16 @@ func (tx *Tx) Try(fn func() error) error {
 	if tx.err != nil {
 		return tx.err
 	}
-	changes, freed := len(tx.undo), len(tx.freed)
+	changes, freed, added := len(tx.undo), len(tx.freed), len(tx.added)
 	err := tx.run(func(*Tx) error { return fn() })
 	if err == nil {
 		return nil
 	}
+	tx.file.verdict.note(err)
 	for _, c := range slices.Backward(tx.undo[changes:]) {
 		tx.undoErr = cmp.Or(tx.undoErr, write(c.bucket, c.key, c.old))
 	}
-	tx.undo, tx.freed, tx.err = tx.undo[:changes], tx.freed[:freed], nil
+	tx.undo, tx.freed, tx.added, tx.err = tx.undo[:changes], tx.freed[:freed], tx.added[:added], nil
 	return err
 }
 
@@ -55,7 +58,7 @@ func guard(fn func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if p := recover(); p != nil {
-			err = fmt.Errorf("metadata: transaction panicked: %v", p)
+			err = fmt.Errorf("%w: a transaction panicked: %v", ErrCorrupt, p)
 		}
 	}()
 	return fn()

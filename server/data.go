@@ -12,17 +12,17 @@ import (
 
 // data is a server's store, and its folder.
 type data struct {
-	store   *store.Store
-	tempDir string // removed at Close
+	store *store.Store
+	temp  *tempFolder // nil unless the server is ephemeral
 }
 
 func (s *Server) openStore() (err error) {
 	dir := s.cfg.DataDir
 	if s.cfg.Ephemeral {
-		if s.tempDir, err = os.MkdirTemp("", "objstore-"); err != nil {
+		if s.temp, err = newTempFolder(os.TempDir()); err != nil {
 			return fmt.Errorf("making a temporary data folder: %w", err)
 		}
-		dir = s.tempDir
+		dir = s.temp.path
 	}
 	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
 	switch {
@@ -34,26 +34,26 @@ func (s *Server) openStore() (err error) {
 	return nil
 }
 
-// seed gives the store what it is to start with.
-func (s *Server) seed(ctx context.Context) error { return s.applySeed(ctx) }
-
-// resetData puts the store back as it started.
-func (s *Server) resetData(ctx context.Context) error {
-	if err := s.store.Reset(ctx); err != nil {
-		return err
+// seed gives the store what it is to start with. Only a server that can be reset remembers that.
+func (s *Server) seed(ctx context.Context) error {
+	if !s.cfg.Control {
+		return s.applySeed(ctx)
 	}
-	return s.applySeed(ctx)
+	return s.store.Seed(ctx, s.applySeed)
 }
 
+// resetData leaves the store with just the seed. No request may commit meanwhile.
+func (s *Server) resetData(ctx context.Context) error { return s.store.ResetTo(ctx, s.applySeed) }
+
 // health returns why the store cannot be relied on, or nil.
-func (s *Server) health() error { return nil }
+func (s *Server) health() error { return s.store.Health() }
 
 func (s *Server) closeStore() (err error) {
 	if s.store != nil {
 		err = s.store.Close()
 	}
-	if s.tempDir != "" {
-		err = errors.Join(err, os.RemoveAll(s.tempDir))
+	if s.temp != nil {
+		err = errors.Join(err, s.temp.remove())
 	}
 	return err
 }

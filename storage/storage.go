@@ -80,6 +80,22 @@ func (b *Blobs) Remove(id uuid.UUID) error {
 	return nil
 }
 
+// MoveTo moves blobs out of the store into the folder dir, durably. They keep their names.
+func (b *Blobs) MoveTo(dir string, ids []uuid.UUID) error {
+	left := map[string]bool{}
+	for _, id := range ids {
+		if err := os.Rename(b.path(id), filepath.Join(dir, id.String())); err != nil {
+			return err
+		}
+		left[filepath.Dir(b.path(id))] = true
+	}
+	err := b.fs.SyncDir(dir)
+	for folder := range left {
+		err = errors.Join(err, b.fs.SyncDir(folder))
+	}
+	return err
+}
+
 func (b *Blobs) hold(id uuid.UUID) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -120,12 +136,12 @@ func (b *Blobs) All() iter.Seq2[uuid.UUID, error] {
 
 func (b *Blobs) yieldFolder(dir string, yield func(uuid.UUID, error) bool) bool {
 	files, err := os.ReadDir(dir)
-	if err != nil {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return yield(uuid.Nil, err)
 	}
 	for _, file := range files {
 		id, err := uuid.Parse(file.Name())
-		if err == nil && b.path(id) == filepath.Join(dir, file.Name()) && !b.isHeld(id) && !yield(id, nil) {
+		if err == nil && b.path(id) == dir+string(filepath.Separator)+file.Name() && !b.isHeld(id) && !yield(id, nil) {
 			return false
 		}
 	}

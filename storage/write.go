@@ -2,7 +2,9 @@ package storage
 
 import (
 	"crypto/md5"
+	"errors"
 	"io"
+	"io/fs"
 	"path/filepath"
 
 	"github.com/google/uuid"
@@ -52,17 +54,40 @@ func (b *Blobs) newID() (uuid.UUID, error) {
 	return id, err
 }
 
+// create makes a file in a durable folder. Cleaners of temporary files remove
+// empty folders, so one that was ready may have to be made again.
+func (b *Blobs) create(folder *folder, path string) (f File, err error) {
+	prepare := func() error {
+		if err := b.top.prepare(b.fs, b.dir); err != nil {
+			return err
+		}
+		return folder.prepare(b.fs, filepath.Dir(path))
+	}
+	const attempts = 4
+	for range attempts {
+		if err = prepare(); err == nil {
+			f, err = b.fs.Create(path)
+		}
+		if !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		b.top.ready.Store(false)
+		folder.ready.Store(false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := prepare(); err != nil { // Another writer may have made the folder again, and not synced it yet.
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
 // writeFile writes first and then rest, which may be nil.
 func (b *Blobs) writeFile(id uuid.UUID, first []byte, rest io.Reader) (Blob, error) {
 	path := b.path(id)
 	folder, folderPath := &b.folders[id[len(id)-1]], filepath.Dir(path)
-	if err := b.top.prepare(b.fs, b.dir); err != nil {
-		return Blob{}, err
-	}
-	if err := folder.prepare(b.fs, folderPath); err != nil {
-		return Blob{}, err
-	}
-	f, err := b.fs.Create(path)
+	f, err := b.create(folder, path)
 	if err != nil {
 		return Blob{}, err
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"runtime"
 	"syscall"
+
+	"github.com/objstore/objstore/metadata"
 )
 
 // The ways in which a call fails, beside an *auth.Refusal and the types below.
@@ -20,8 +22,8 @@ var (
 	ErrTooLarge       = errors.New("the object is too large")
 	ErrIncomplete     = errors.New("the body could not be read to its end")
 	ErrFull           = errors.New("the disk is full")
-	ErrFolderGone     = errors.New("the data folder is gone or was replaced")
-	ErrDamaged        = errors.New("stored data is damaged")
+	ErrFolderGone     = metadata.ErrGone
+	ErrDamaged        = errors.New("stored data is damaged (see objstore check --repair)")
 )
 
 // InvalidError is input that breaks a rule. Its text is Swift's.

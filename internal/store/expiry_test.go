@@ -40,8 +40,8 @@ func TestADamagedRecordDoesNotHoldUpExpiry(t *testing.T) {
 	r.start()
 	r.clock.Add(2)
 	r.must(r.store.expire())
-	if files := r.blobFiles(); len(files) != 1 {
-		t.Errorf("the blobs are %v, want only the damaged object's", files)
+	if c, _, err := r.Container(rigPath("c"), Listing{}); err != nil || c.Usage.Objects != 1 {
+		t.Errorf("the container holds %+v, %v; want only the damaged object", c.Usage, err)
 	}
 	if _, err := r.read("c/damaged"); !errors.Is(err, metadata.ErrCorrupt) {
 		t.Errorf("Open = %v, want ErrCorrupt", err)

@@ -8,7 +8,8 @@
 //
 // A write streams its bytes to a new blob, makes the blob durable, and only then
 // commits the record that names it. A crash can leave blobs that nothing names,
-// and the sweep removes those.
+// and the sweep removes those. No blob is unlinked on the word of metadata that
+// has not passed an audit.
 package store
 
 import (
@@ -21,6 +22,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -32,9 +34,10 @@ import (
 
 // The names in a data folder.
 const (
-	metadataFile = "metadata.db"
-	blobsFolder  = "blobs"
-	reserveFile  = "reserve"
+	metadataFile   = "metadata.db"
+	blobsFolder    = "blobs"
+	reserveFile    = "reserve"
+	setAsideFolder = "set-aside"
 )
 
 // Options tune [Open].
@@ -55,10 +58,12 @@ type Options struct {
 type Store struct {
 	rules
 
-	db      *metadata.DB
-	blobs   *storage.Blobs
-	reserve reserve
-	log     *slog.Logger
+	db       *metadata.DB
+	blobs    *storage.Blobs
+	disk     *folder
+	reserve  reserve
+	baseline atomic.Pointer[baseline]
+	log      *slog.Logger
 	// commit is db.Update, unless a test has put itself in between.
 	commit func(func(*metadata.Tx) error) ([]uuid.UUID, error)
 
@@ -66,8 +71,8 @@ type Store struct {
 	background sync.WaitGroup
 }
 
-// Open opens the data folder dir, and creates it if need be. It takes the same
-// time however much is stored: tidying goes on in the background.
+// Open opens the data folder dir, and creates it if need be. It reads very
+// little of what is stored: tidying goes on in the background.
 func Open(dir string, opts Options) (*Store, error) {
 	s := &Store{rules: rules{cluster: cmp.Or(opts.Cluster, cluster.Default()), now: opts.Now}, log: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))}
 	if s.now == nil {
@@ -77,10 +82,13 @@ func Open(dir string, opts Options) (*Store, error) {
 	if fsys == nil {
 		fsys = storage.Disk{NoSync: opts.NoSync}
 	}
-	s.blobs = storage.New(filepath.Join(dir, blobsFolder), outsideReserve{fsys, &s.reserve})
-	s.reserve = reserve{path: filepath.Join(dir, reserveFile), fs: fsys}
-
-	var err error
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	s.disk = &folder{path: dir, fs: fsys, noSync: opts.NoSync, present: s.Health}
+	s.blobs = storage.New(filepath.Join(dir, blobsFolder), outsideReserve{s.disk, &s.reserve})
+	s.reserve = reserve{path: filepath.Join(dir, reserveFile), fs: s.disk}
 	if s.db, err = openMetadata(dir, fsys, s.blobs, opts.NoSync); err != nil {
 		return nil, err
 	}
@@ -101,12 +109,8 @@ func openMetadata(dir string, fsys storage.FS, blobs *storage.Blobs, noSync bool
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	// With new metadata, the sweep would take every blob for an orphan.
-	for _, err := range blobs.All() {
-		if err != nil {
-			return nil, err
-		}
-		return nil, fmt.Errorf("%w: %s has blobs but no %s; restore that file, or use another folder", metadata.ErrFormat, dir, metadataFile)
+	if err := refuseBareBlobs(dir, blobs); err != nil {
+		return nil, err
 	}
 	if _, err := os.Lstat(filepath.Join(dir, reserveFile)); err == nil { // It would be overwritten.
 		return nil, fmt.Errorf("%w: %s has a file named %q but no %s; move it away, or use another folder", metadata.ErrFormat, dir, reserveFile, metadataFile)
@@ -118,41 +122,75 @@ func openMetadata(dir string, fsys storage.FS, blobs *storage.Blobs, noSync bool
 	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(fsys.SyncDir(dir), fsys.SyncDir(filepath.Join(dir, ".."))); err != nil {
+	// A parent that may be entered but not listed cannot be opened, and so cannot be synced.
+	parentErr := fsys.SyncDir(filepath.Dir(dir))
+	if errors.Is(parentErr, fs.ErrPermission) {
+		parentErr = nil
+	}
+	if err := errors.Join(parentErr, fsys.SyncDir(dir)); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
 }
 
-// tidyLoop reclaims expired objects and keeps the reserve in place.
+// refuseBareBlobs is for a folder with no metadata. Were that made anew, the sweep would take every blob for an orphan.
+func refuseBareBlobs(dir string, blobs *storage.Blobs) error {
+	if found, err := anyBlob(blobs); !found {
+		return err
+	}
+	return fmt.Errorf("%w: %s has blobs but no %s; restore that file, use another folder, or see objstore check --repair", metadata.ErrFormat, dir, metadataFile)
+}
+
+func anyBlob(blobs *storage.Blobs) (bool, error) {
+	for _, err := range blobs.All() {
+		return err == nil, err
+	}
+	return false, nil
+}
+
+// Health fails with ErrFolderGone if the data folder was removed, moved or
+// replaced. Writes then fail in the same way, and nothing at its path is touched.
+func (s *Store) Health() error { return s.db.Present() }
+
+// tidyLoop reclaims expired objects and free pages, and keeps the reserve in place.
 func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
 	if reserveAtOnce {
 		s.reserve.refill()
 	}
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
+	var (
+		gone      bool
+		compactAt time.Time
+	)
 	for {
 		select {
 		case <-tick.C:
-			s.reserve.refill()
-			s.Expire()
 		case <-ctx.Done():
 			return
 		}
+		err := s.Health()
+		if err != nil && !gone {
+			s.log.Error("refusing writes", "error", err)
+		}
+		if gone = err != nil; gone {
+			continue
+		}
+		s.reserve.refill()
+		s.Expire()
+		if time.Now().After(compactAt) {
+			if err := s.db.Compact(); err != nil {
+				s.logFailure("compacting the metadata", err)
+				compactAt = time.Now().Add(time.Minute)
+			}
+		}
 	}
-}
-
-// Reset deletes everything stored.
-func (s *Store) Reset(ctx context.Context) error {
-	if err := s.db.Clear(); err != nil {
-		return err
-	}
-	return s.sweep(ctx)
 }
 
 // Close stops the background work and closes the folder. No call may be under way.
 func (s *Store) Close() error {
 	s.stop()
 	s.background.Wait()
+	s.dropBaseline()
 	return s.db.Close()
 }

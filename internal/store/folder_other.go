@@ -1,0 +1,9 @@
+//go:build !linux
+
+package store
+
+import "errors"
+
+const canSyncAll = false
+
+func syncAll(string) error { return errors.ErrUnsupported }

@@ -1,0 +1,264 @@
+package metadata
+
+import (
+	"bytes"
+	"errors"
+	"iter"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"github.com/google/uuid"
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/objstore/objstore/storage"
+)
+
+// A bbolt file never shrinks, and each commit writes its whole free list. So to
+// empty or compact the file, a draft is written beside it and renamed over it.
+// A crash leaves the old file or the new one, whole.
+
+const draftSuffix = ".new"
+
+// entry is a key and its value, as they are stored.
+type entry struct {
+	bucket      string
+	key, stored []byte
+}
+
+// entries yields all that is stored, in order. The bytes die with the transaction.
+func (tx *Tx) entries(yield func(entry) bool) {
+	c, more := tx.bolt.Cursor(), true
+	for name, _ := c.First(); name != nil && more; name, _ = c.Next() {
+		bucket := string(name)
+		tx.eachStored(bucket, nil, func(key, stored []byte) bool {
+			more = yield(entry{bucket, key, stored})
+			return more
+		})
+	}
+}
+
+// Empty reports whether there are no records.
+func (tx *Tx) Empty() bool {
+	for e := range tx.entries {
+		if e.bucket != infoBucket {
+			return false
+		}
+	}
+	return true
+}
+
+// Snapshot is a copy of every record, in memory. The zero value has none.
+type Snapshot struct {
+	entries []entry
+	expires bool
+}
+
+// Snapshot copies every record.
+func (tx *Tx) Snapshot() Snapshot {
+	s := Snapshot{expires: tx.bolt.Bucket([]byte(expiryBucket)) != nil}
+	for e := range tx.entries {
+		s.entries = append(s.entries, entry{e.bucket, bytes.Clone(e.key), bytes.Clone(e.stored)})
+	}
+	return s
+}
+
+// Expires reports whether any object had been given a time to expire, even one that is gone.
+func (s Snapshot) Expires() bool { return s.expires }
+
+// Blobs yields each blob that the records name.
+func (s Snapshot) Blobs() iter.Seq[uuid.UUID] {
+	return func(yield func(uuid.UUID) bool) {
+		for _, e := range s.entries {
+			if id, err := uuid.FromBytes(e.key); e.bucket == blobsBucket && err == nil && !yield(id) {
+				return
+			}
+		}
+	}
+}
+
+// Clear deletes every record at once. All blobs are then orphans.
+func (db *DB) Clear() error { return db.Restore(Snapshot{}) }
+
+// Restore replaces every record with those of s, at once. The blobs that s names must still exist.
+func (db *DB) Restore(s Snapshot) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	draft, err := db.draft(slices.Values(s.entries))
+	if err != nil {
+		return err
+	}
+	return db.publish(draft, db.file.Load())
+}
+
+// Load is for a caller who has called Clear, and will write much at once. The updates
+// made while fill runs are seen at once, but none is durable until Load returns:
+// they share two syncs. If fill fails they are all dropped.
+func (db *DB) Load(fill func() error) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	draft, err := db.draft(slices.Values([]entry(nil)))
+	if err != nil {
+		return err
+	}
+	old := db.file.Swap(draft)
+	db.writing.Unlock()
+	err = fill()
+	db.writing.Lock()
+	if err != nil {
+		db.file.Store(old)
+		return errors.Join(err, db.discard(draft))
+	}
+	return db.publish(draft, old)
+}
+
+// Compact rewrites the file if nearly all of it is free pages. Updates wait
+// meanwhile. A damaged file is left as it is, for [Repair] to read.
+func (db *DB) Compact() error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	old := db.file.Load()
+	if !old.bloated() {
+		return nil
+	}
+	if err := db.Verify(); err != nil {
+		return err
+	}
+	var draft *file
+	err := old.view(func(tx *Tx) (err error) {
+		draft, err = db.draft(tx.entries)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return db.publish(draft, old)
+}
+
+// bloated reports whether the free list fills a page, and holds seven of every eight pages.
+func (f *file) bloated() bool {
+	m, _ := lastCommit(f.raw)
+	p := make(page, headerSize+8)
+	if _, err := f.raw.ReadAt(p, int64(m.freelist*m.pageSize)); err != nil {
+		return false
+	}
+	count, _ := p.freeCount()
+	return count*8 >= m.pageSize && count >= m.pages/8*7
+}
+
+func (db *DB) draft(entries iter.Seq[entry]) (*file, error) {
+	if err := db.Present(); err != nil {
+		return nil, err
+	}
+	if db.opts.ReadOnly {
+		return nil, errors.New("metadata: the file is open for reading only")
+	}
+	draft, err := newDraft(db.path)
+	if err != nil {
+		return nil, err
+	}
+	if err := draft.fill(entries); err != nil {
+		return nil, errors.Join(err, db.discard(draft))
+	}
+	return draft, nil
+}
+
+// newDraft makes a blank file beside path, whose commits are not synced.
+func newDraft(path string) (*file, error) {
+	path += draftSuffix
+	if err := os.WriteFile(path, blankFile(), fileMode); err != nil {
+		_ = os.Remove(path) // It is half written, if it is there at all.
+		return nil, err
+	}
+	return openBolt(path, bolt.Options{NoSync: true, NoGrowSync: true})
+}
+
+// fill marks the format and stores entries, in commits of a bounded size.
+func (f *file) fill(entries iter.Seq[entry]) error {
+	const batchSize = 20_000
+	var batch []entry
+	write := func(tx *bolt.Tx) error {
+		var b *bolt.Bucket
+		err := markFormat(tx)
+		for i := 0; i < len(batch) && err == nil; i++ {
+			e := batch[i]
+			if i == 0 || e.bucket != batch[i-1].bucket {
+				if b, err = tx.CreateBucketIfNotExists([]byte(e.bucket)); err != nil {
+					break
+				}
+				b.FillPercent = 0.9 // The keys come in order.
+			}
+			err = b.Put(e.key, e.stored)
+		}
+		batch = batch[:0]
+		return err
+	}
+	for e := range entries {
+		if batch = append(batch, e); len(batch) == batchSize {
+			if err := f.transact(write); err != nil {
+				return err
+			}
+		}
+	}
+	return f.transact(write)
+}
+
+// discard closes a draft and removes it, unless the path now leads to someone else's.
+func (db *DB) discard(draft *file) error {
+	ours := draft.isAt(db.path + draftSuffix)
+	if err := draft.bolt.Close(); err != nil || !ours {
+		return err
+	}
+	return os.Remove(db.path + draftSuffix)
+}
+
+// publish puts draft in the place of old, and closes old once its readers are done.
+func (db *DB) publish(draft, old *file) error {
+	err := db.rename(draft, old)
+	if db.placed.Load() == old {
+		db.file.Store(old)
+		return errors.Join(err, db.discard(draft))
+	}
+	return errors.Join(err, old.bolt.Close())
+}
+
+// rename makes draft the file, with two syncs.
+func (db *DB) rename(draft, old *file) (err error) {
+	db.replacing.Lock()
+	defer db.replacing.Unlock()
+	if !db.opts.NoSync {
+		err = draft.bolt.Sync()
+	}
+	if err == nil && !old.isAt(db.path) {
+		err = db.gone()
+	}
+	if err == nil && runtime.GOOS == "windows" {
+		return db.renameClosed(draft, old)
+	}
+	if err == nil { // Both files are locked, so no other process gets in between.
+		err = os.Rename(db.path+draftSuffix, db.path)
+	}
+	if err != nil {
+		return err
+	}
+	draft.bolt.NoSync, draft.bolt.NoGrowSync = db.opts.NoSync, db.opts.NoSync
+	draft.verdict.sound.Store(true)
+	db.file.Store(draft)
+	db.placed.Store(draft)
+	return storage.Disk{NoSync: db.opts.NoSync}.SyncDir(filepath.Dir(db.path))
+}
+
+// renameClosed is for a system that cannot rename an open file.
+func (db *DB) renameClosed(draft, old *file) error {
+	err := errors.Join(draft.bolt.Close(), old.bolt.Close())
+	if err == nil {
+		err = os.Rename(db.path+draftSuffix, db.path)
+	}
+	reopened, openErr := openFile(db.path, db.opts)
+	if openErr == nil {
+		db.file.Store(reopened)
+		db.placed.Store(reopened)
+	}
+	return errors.Join(err, openErr)
+}
