@@ -27,6 +27,11 @@ type fields struct {
 	deleteAt, deleteAfter, contentType, contentEncoding     field
 }
 
+// fieldNames returns every name that [fields.named] knows.
+func fieldNames() []string {
+	return []string{"redirect", "max_file_size", "max_file_count", "expires", "signature", "x_delete_at", "x_delete_after", "content-type", "content-encoding"}
+}
+
 func (f *fields) named(name string) *field {
 	switch strings.ToLower(name) {
 	case "redirect":

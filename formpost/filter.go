@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -19,6 +20,10 @@ import (
 type Config struct {
 	// Digests are the digests that forms may use. Empty means SHA-1, SHA-256 and SHA-512.
 	Digests []crypto.Hash
+	// Version, such as "2.13.1", is the release of Swift to stand in for. Forms
+	// cannot use what came after it, which makes SHA-1 the only default digest
+	// before 2.30. Empty means the latest.
+	Version string
 	// Now is the clock. Nil means time.Now.
 	Now func() time.Time
 	// OnRefusal, if set, is told why a form was turned away, before the answer is
@@ -32,18 +37,22 @@ type Config struct {
 type Filter struct {
 	keys auth.KeySource
 	cfg  Config
+
+	release signing.Release
+	parser  signing.Parser
 }
 
 // NewFilter returns a filter that checks signatures against keys.
 func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
-	var err error
-	if cfg.Digests, err = signing.AllowedDigests(cfg.Digests); err != nil {
+	release := signing.ReleaseOf(cluster.Version(cfg.Version))
+	parser, err := signing.NewParser(cfg.Digests, release.FormDigests)
+	if err != nil {
 		return nil, err
 	}
 	if cfg.Now == nil {
 		cfg.Now = time.Now
 	}
-	return &Filter{keys: keys, cfg: cfg}, nil
+	return &Filter{keys: keys, cfg: cfg, release: release, parser: parser}, nil
 }
 
 // Wrap returns a handler that takes every multipart/form-data POST, and passes
@@ -53,7 +62,7 @@ func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 // cut off, reading its body fails, and next must then store nothing.
 func (f *Filter) Wrap(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		boundary, ok := formBoundary(r)
+		boundary, ok := signing.FormBoundary(r)
 		if !ok {
 			next.ServeHTTP(w, r)
 			return
@@ -71,15 +80,6 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 		}
 		u.answer(w, err)
 	})
-}
-
-func formBoundary(r *http.Request) (string, bool) {
-	if r.Method != http.MethodPost {
-		return "", false
-	}
-	contentType := r.Header.Get("Content-Type")
-	boundary, ok := attribute(contentType, "boundary")
-	return boundary, ok && mainValue(contentType) == "multipart/form-data"
 }
 
 func (u *upload) answer(w http.ResponseWriter, err error) {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"io"
 	"mime/multipart"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -26,30 +25,6 @@ func openParts(body io.Reader, boundary string) (*multipart.Reader, error) {
 		}
 		_, _ = r.Discard(len("\r\n")) // They are in the buffer.
 	}
-}
-
-// parameter matches the first of a header's parameters, by Swift's rule. Browsers
-// do not escape with backslashes, so mime.ParseMediaType would mangle some file
-// names and reject others.
-var parameter = regexp.MustCompile(`^(\w+)=(".*?"|[^";]+)(?:; ?|$)`)
-
-// attribute returns a parameter of a Content-Type or Content-Disposition header.
-// It does not look past one that is malformed.
-func attribute(header, name string) (value string, ok bool) {
-	_, rest, _ := strings.Cut(header, ";")
-	rest = strings.TrimSpace(rest)
-	for m := parameter.FindStringSubmatch(rest); m != nil; m = parameter.FindStringSubmatch(rest) {
-		if rest = rest[len(m[0]):]; m[1] == name {
-			value, ok = strings.Trim(m[2], `"`), true
-		}
-	}
-	return value, ok
-}
-
-// mainValue returns what stands before a header's parameters.
-func mainValue(header string) string {
-	value, _, _ := strings.Cut(header, ";")
-	return strings.TrimSpace(value)
 }
 
 // partHeader returns a header of part in UTF-8. One that is not in UTF-8 is

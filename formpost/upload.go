@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
@@ -26,6 +27,8 @@ type upload struct {
 	files    int64
 	redirect string        // as it stood at the last file: later fields are not signed
 	last     wire.Recorder // the answer to the last file
+	used     fields        // as they stood at the last file
+	lastName string
 }
 
 // run stores the form's files in order, and stops at the first that fails.
@@ -34,6 +37,7 @@ func (u *upload) run(boundary string) error {
 	if err != nil {
 		return err
 	}
+	u.warnOfRequest()
 	for {
 		part, err := parts.NextRawPart() // NextPart would decode quoted-printable.
 		switch {
@@ -41,19 +45,21 @@ func (u *upload) run(boundary string) error {
 			u.redirect = u.fields.redirect.value
 			return because(errNoFiles, "no part of the form has a filename")
 		case err == io.EOF: // A wrapped EOF is a form cut short.
+			u.warnOfLateFields()
 			return nil
 		case err != nil:
 			return errCutOff
 		}
 		disposition, _ := partHeader(part, "Content-Disposition")
 		// A file input that was left empty has no file name.
-		if filename, _ := attribute(disposition, "filename"); filename != "" && mainValue(disposition) == "form-data" {
+		if filename, _ := signing.Attribute(disposition, "filename"); filename != "" && signing.MainValue(disposition) == "form-data" {
 			if err := u.store(filename, part); err != nil || !wire.Success(u.last.Status) {
 				return err
 			}
 			continue
 		}
-		name, _ := attribute(disposition, "name")
+		name, _ := signing.Attribute(disposition, "name")
+		u.warnOfField(name, disposition)
 		if err := u.fields.read(name, part); err != nil {
 			return errCutOff
 		}
@@ -70,13 +76,13 @@ func (u *upload) store(filename string, part *multipart.Part) error {
 	}
 	maxSize, ok := number(u.fields.maxFileSize)
 	if !ok {
-		return formError("max_file_size not an integer")
+		return because(formError("max_file_size not an integer"), "it is a plain number of bytes, with no unit or fraction")
 	}
 	header, err := u.header(part)
 	if err != nil {
 		return err
 	}
-	if err := u.filter.verify(u.request, &u.fields, keys); err != nil {
+	if err := u.filter.verify(u.request, &u.fields, filename, keys); err != nil {
 		return err
 	}
 	u.redirect = u.fields.redirect.value
@@ -86,6 +92,8 @@ func (u *upload) store(filename string, part *multipart.Part) error {
 	if target.Object == "" && !strings.HasSuffix(path, "/") {
 		path += "/"
 	}
+	u.warnOfFile(path, filename, part)
+	u.used, u.lastName = u.fields, filename
 	file := &cappedFile{part: part, limit: maxSize}
 	grant := auth.ForContainer(target.Account, target.Container)
 	put := u.request.WithContext(auth.NewContext(u.request.Context(), grant))
@@ -109,7 +117,11 @@ func (u *upload) count() error {
 	if u.files == 1 {
 		u.redirect = u.fields.redirect.value
 	}
-	if !u.fields.maxFileCount.given {
+	_, hasLink := auth.FromContext(u.request.Context())
+	switch {
+	case u.fields == fields{} && (hasLink || signing.HasToken(u.request)):
+		return because(errTooManyFiles, "every multipart/form-data POST is taken for a signed form, and this one has no fields before its file; with a token or a link, upload by PUT")
+	case !u.fields.maxFileCount.given:
 		return because(errTooManyFiles, `no "max_file_count" field came before the file; fields after a file are ignored`)
 	}
 	return because(errTooManyFiles, "the form allows %d", limit)

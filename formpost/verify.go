@@ -2,34 +2,38 @@ package formpost
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"slices"
-	"strconv"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 )
 
-// keysFor returns the keys that may have signed the form in r, of which there is at least one.
-func (f *Filter) keysFor(r *http.Request) ([]string, error) {
+// formKeys are a container's keys: those that sign, and those that the release passes over.
+type formKeys struct{ usable, ignored []string }
+
+// keysFor returns the keys that may have signed the form in r, of which at least one is usable.
+func (f *Filter) keysFor(r *http.Request) (formKeys, error) {
 	target, _ := wire.ParseTarget(r.URL.Path)
 	if !target.KnownVersion() || target.Container == "" {
-		return nil, auth.Refuse(auth.Malformed, "a form must be posted to /v1/ACCOUNT/CONTAINER, with or without a /PREFIX")
+		return formKeys{}, auth.Refuse(auth.Malformed, "a form must be posted to /v1/ACCOUNT/CONTAINER, with or without a /PREFIX%s", signing.PathHint(r.URL.Path))
 	}
-	keys, err := f.keys.Keys(r.Context(), target.Account, target.Container)
+	stored, err := f.keys.Keys(r.Context(), target.Account, target.Container)
 	if err != nil {
-		return nil, err
+		return formKeys{}, err
 	}
-	return slices.Concat(keys.Account, keys.Container), signing.CheckKeys(keys, target.Account, target.Container)
+	keys, err := f.release.UsableKeys(stored, target.Account, target.Container)
+	return formKeys{slices.Concat(keys.Account, keys.Container), stored.Container[len(keys.Container):]}, err
 }
 
-// verify checks the signature over the fields read so far.
-func (f *Filter) verify(r *http.Request, form *fields, keys []string) error {
+// verify checks the signature over the fields that came before a file.
+func (f *Filter) verify(r *http.Request, form *fields, filename string, keys formKeys) error {
 	expires, ok := number(form.expires)
 	switch {
 	case !ok:
-		return formError("expired not an integer")
+		return because(formError("expired not an integer"), "a form's expires field must be a whole Unix time, with no fraction, and not a date")
 	case !form.expires.given:
 		return auth.Refuse(auth.Expired, `no "expires" field came before the file; fields after a file are ignored`)
 	}
@@ -40,39 +44,43 @@ func (f *Filter) verify(r *http.Request, form *fields, keys []string) error {
 		return auth.Refuse(auth.Malformed, `no "signature" field came before the file; fields after a file are ignored`)
 	}
 	c := claim{r.URL.Path, form.redirect.value, cmp.Or(form.maxFileSize.value, "0"), form.maxFileCount.value, form.expires.value}
+	mistakes := func() []signing.Mistake { return c.mistakes(r, expires, filename) }
+	var err error
 	if rules := f.cfg.Rules; rules != nil {
 		c.path = rules.SignedPath(r)
-		return rules.Verify(r, form.signature.value, c.text(), func() []signing.Mistake { return c.mistakes(r, expires) })
+		err = rules.Verify(r, form.signature.value, c.text(), mistakes)
+	} else {
+		err = f.checkSignature(form.signature.value, c.text(), keys, mistakes)
 	}
-	sig, err := signing.Parse(form.signature.value, f.cfg.Digests)
 	if err != nil {
-		return err
+		return withEmptyFields(err, form)
 	}
-	if !sig.Signs(c.text(), keys) {
-		return sig.Mismatch(c.text(), keys, c.mistakes(r, expires))
-	}
+	signing.WarnOfExpiry(r, "form", expires)
 	return nil
 }
 
-// mistakes returns what a signer who meant c may have signed instead.
-func (c claim) mistakes(r *http.Request, expires int64) []signing.Mistake {
-	with := func(edit func(*claim)) string {
-		wrong := c
-		edit(&wrong)
-		return wrong.text()
+func (f *Filter) checkSignature(field, text string, keys formKeys, mistakes func() []signing.Mistake) error {
+	switch sig, err := f.parser.Parse(field); {
+	case err != nil:
+		return err
+	case sig.Signs(text, keys.usable):
+		return nil
+	case sig.Signs(text, keys.ignored):
+		return f.release.ContainerKeyRefusal(text)
+	default:
+		return sig.Mismatch(text, keys.usable, mistakes())
 	}
-	return slices.Concat(
-		signing.PathMistakes(r, c.path, func(path string) string { return with(func(c *claim) { c.path = path }) }),
-		signing.ExpiryMistakes(expires, func(at int64) string {
-			return with(func(c *claim) { c.expires = strconv.FormatInt(at, 10) })
-		}),
-		[]signing.Mistake{
-			{Text: with(func(c *claim) { c.redirect = "" }), Detail: "the form has a redirect that was not signed"},
-			{Text: with(func(c *claim) { c.redirect += "-" }), Detail: `the redirect ends in "-", which Swift drops from every field; write it as %2D`},
-			{
-				Text:   with(func(c *claim) { c.maxFileSize, c.maxFileCount = c.maxFileCount, c.maxFileSize }),
-				Detail: "max_file_size and max_file_count were signed in the wrong order",
-			},
-		},
-	)
+}
+
+// withEmptyFields adds the likeliest cause to a mismatch that has no known one.
+// A value that was signed but not sent cannot be searched for.
+func withEmptyFields(err error, form *fields) error {
+	if refusal := new(auth.Refusal); signing.IsUnexplained(err) && errors.As(err, &refusal) {
+		for _, name := range []string{"max_file_size", "redirect"} {
+			if form.named(name).value == "" {
+				refusal.Detail += "; the " + name + " field is empty, and may have been signed: send it, before the file"
+			}
+		}
+	}
+	return err
 }

@@ -90,8 +90,8 @@ func TestRefusals(t *testing.T) {
 		"not a signature":  {fields: terms(done) + field("signature", key), cause: auth.Malformed, reason: "not hex"},
 		"digest off":       {site: site{cfg: formpost.Config{Digests: []crypto.Hash{crypto.SHA1}}}, fields: good, cause: auth.DigestNotAllowed, reason: "signed with SHA-256"},
 
-		"key in lower case": {
-			fields: terms(done) + signature(strings.ToLower(key), action, done, "5", "2", expires), cause: auth.Mismatch,
+		"another key": {
+			fields: terms(done) + signature("other", action, done, "5", "2", expires), cause: auth.Mismatch,
 			reason: `another key, or over other text; the text to sign is "/v1/AUTH_test/c/\n/done\n5\n2\n1700000600"`,
 		},
 		"size raised":         {fields: good + field("max_file_size", "6"), cause: auth.Mismatch, reason: "over other text"},

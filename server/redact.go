@@ -2,6 +2,7 @@ package server
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -13,45 +14,110 @@ const (
 	maxLogged = 2048
 )
 
-var secrets = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(temp_url_sig(?:=|%3[Dd])|AUTH_tk|/v2\.0/tokens/)[^&\s"]+`)
+// secretStarts matches, in unescaped text, what stands before a secret. Its
+// first group is for signatures, and the others are for tokens. An "=" may also
+// be escaped for JSON, HTML or a shell.
+var secretStarts = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i:((?:url[-_ +\\]*sig(?:nature)?|swiftinfo_sig|[-?&;]signature)[ +"'\\]*` +
+		`(?:[=:]|u003d|&(?:amp;)*(?:#0*61|#x0*3d|equals);)(?:[ "'\\]|&(?:amp;)*(?:#3[49]|quot);)*)|(auth_tk|/v2\.0/tokens/))|(gAAAAA)[\w-]{16}`)
 })
 
 // redactText removes the signatures and tokens that land in a path or a message, as
-// when a whole link was escaped by mistake. It also bounds the length.
+// when a whole link was escaped by mistake, however often. It also bounds the length.
 func redactText(s string) string {
 	if len(s) > maxLogged {
 		s = s[:maxLogged] + "…"
 	}
-	if !strings.Contains(s, "temp_url_sig") && !strings.Contains(s, "AUTH_tk") && !strings.Contains(s, "/v2.0/tokens/") {
+	plain, ends := unescapeFully(s)
+	if !maySpellSecret(plain) {
 		return s
 	}
-	return secrets().ReplaceAllString(s, "${1}"+redacted)
+	var b strings.Builder
+	done := 0
+	for _, match := range secretStarts().FindAllStringSubmatchIndex(plain, -1) {
+		start, stops := max(match[3], match[5], match[7]), "&\" \t\r\n"
+		if match[3] >= 0 {
+			stops = `&"` // A base64 signature has spaces where it had "+".
+		}
+		if ends != nil {
+			start = ends[start-1]
+		}
+		// An escaped "&" may be a part of the secret, so only a plain one ends it.
+		if length := strings.IndexAny(s[start:]+"&", stops); start >= done && length > 0 {
+			b.WriteString(s[done:start] + redacted)
+			done = start + length
+		}
+	}
+	return b.String() + s[done:]
+}
+
+// unescapeFully decodes percent escapes until none is left, in one pass. The
+// spelling in s of each plain[i] stops before ends[i]. If s has no "%", ends is nil.
+func unescapeFully(s string) (plain string, ends []int) {
+	if !strings.Contains(s, "%") {
+		return s, nil
+	}
+	out, ends := make([]byte, 0, len(s)), make([]int, 0, len(s))
+	for i := range len(s) {
+		out = append(out, s[i])
+		for n := len(out) - 3; n >= 0 && out[n] == '%'; n = len(out) - 3 {
+			c, err := strconv.ParseUint(string(out[n+1:]), 16, 8)
+			if err != nil {
+				break
+			}
+			out = append(out[:n], byte(c))
+		}
+		ends = append(ends[:len(out)-1], i+1)
+	}
+	return string(out), ends
+}
+
+// maySpellSecret spares ordinary text the regular expression. It looks in any
+// case for a piece of each of that one's branches.
+func maySpellSecret(s string) bool {
+	for i := range len(s) - 2 {
+		const lower = 'a' - 'A'
+		switch [...]byte{s[i] | lower, s[i+1] | lower, s[i+2] | lower} {
+		case [...]byte{'s', 'i', 'g'}, [...]byte{'_' | lower, 't', 'k'}, [...]byte{'2', '.', '0'}, [...]byte{'g', 'a', 'a'}:
+			return true
+		}
+	}
+	return false
 }
 
 // redactQuery keeps the values of the parameters that are known to be harmless, and no others.
 func redactQuery(query string) string {
-	const longestName = 24 // Anything longer may be a secret that lost its name.
 	if query == "" {
 		return ""
 	}
 	var b strings.Builder
 	for pair := range strings.SplitSeq(query, "&") {
-		switch name, _, hasValue := strings.Cut(pair, "="); {
-		case b.Len() > maxLogged:
+		if b.Len() > maxLogged {
 			return b.String() + "…"
-		case isHarmless(pytext.Unquote(name)):
-			b.WriteString(redactText(pair))
-		case len(name) > longestName:
-			b.WriteString(redacted)
-		case hasValue:
-			b.WriteString(name + "=" + redacted)
-		default:
-			b.WriteString(name)
 		}
+		b.WriteString(redactPair(pair))
 		b.WriteByte('&')
 	}
 	return b.String()[:b.Len()-1]
+}
+
+func redactPair(pair string) string {
+	const (
+		longestName   = 24 // Anything longer may be a secret that lost its name.
+		longestExpiry = 32 // Anything longer may be a signature that took its place, or ran on from it.
+	)
+	name, value, hasValue := strings.Cut(pair, "=")
+	switch plain := pytext.Unquote(name); {
+	case plain == "temp_url_expires" && len(redactText(value)) > longestExpiry:
+		return name + "=" + redacted
+	case isHarmless(plain):
+		return redactText(pair)
+	case len(name) > longestName:
+		return redacted
+	case hasValue:
+		return redactText(name) + "=" + redacted
+	}
+	return redactText(name)
 }
 
 func isHarmless(name string) bool {

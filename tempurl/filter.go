@@ -3,6 +3,7 @@ package tempurl
 import (
 	"context"
 	"crypto"
+	"encoding/hex"
 	"errors"
 	"net/http"
 	"net/url"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -34,6 +36,10 @@ type Config struct {
 	Options
 	// Digests are the digests that links may use. Empty means SHA-1, SHA-256 and SHA-512.
 	Digests []crypto.Hash
+	// Version, such as "2.13.1", is the release of Swift to stand in for. Links
+	// cannot use what came after it, which makes SHA-1 the only default digest
+	// before 2.17. Empty means the latest.
+	Version string
 	// Now is the clock. Nil means time.Now.
 	Now func() time.Time
 	// OnRefusal, if set, is told why a link was not served, before the answer is
@@ -46,13 +52,16 @@ type Filter struct {
 	keys auth.KeySource
 	cfg  Config
 
+	release            signing.Release
+	parser             signing.Parser
 	incoming, outgoing signing.HeaderRule
 }
 
 // NewFilter returns a filter that checks signatures against keys.
 func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
-	var err error
-	if cfg.Digests, err = signing.AllowedDigests(cfg.Digests); err != nil {
+	release := signing.ReleaseOf(cluster.Version(cfg.Version))
+	parser, err := signing.NewParser(cfg.Digests, release.LinkDigests)
+	if err != nil {
 		return nil, err
 	}
 	if cfg.Now == nil {
@@ -63,7 +72,7 @@ func NewFilter(keys auth.KeySource, cfg Config) (*Filter, error) {
 		return nil, err
 	}
 	cfg.Options = Options(settings)
-	return &Filter{keys: keys, cfg: cfg, incoming: settings.Incoming(), outgoing: settings.Outgoing()}, nil
+	return &Filter{keys: keys, cfg: cfg, release: release, parser: parser, incoming: settings.Incoming(), outgoing: settings.Outgoing()}, nil
 }
 
 // Options returns the options in force, with defaults filled in. The lists must not be changed.
@@ -91,10 +100,23 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
 			return
 		}
+		f.warn(r, u)
 		edited := wire.Intercept(w, func(status int) bool { return f.finish(w, r, u, status) })
 		next.ServeHTTP(edited, f.narrow(r, u))
 		edited.WriteHeader(http.StatusOK) // as net/http does for a handler that wrote nothing
 	})
+}
+
+// warn notes what a good link will not do, though it seems to.
+func (f *Filter) warn(r *http.Request, u *use) {
+	signing.WarnOfQuery(r)
+	signing.WarnOfExpiry(r, "link", u.expiry.Unix())
+	if u.ignored != "" {
+		wire.Warn(r, "the link's limit is ignored: %s", u.ignored)
+	}
+	if lack := f.release.HexSHA512; lack != "" && len(u.signature) == hex.EncodedLen(crypto.SHA512.Size()) {
+		wire.Warn(r, `the real cluster will refuse this link: %s; write "sha512:" and base64`, lack)
+	}
 }
 
 // narrow returns the request that the handler sees.
@@ -103,7 +125,7 @@ func (f *Filter) narrow(r *http.Request, u *use) *http.Request {
 	url := *r.URL
 	url.RawQuery = ""
 	r.URL = &url
-	r.Header = f.incoming.Without(r.Header)
+	r.Header = f.incoming.Strip(r)
 	return r
 }
 

@@ -16,6 +16,8 @@ import (
 type params struct {
 	signature, expires, prefix, ipRange, filename string
 	hasSignature, hasExpires, hasPrefix, inline   bool
+	// ignored is set if the request had a parameter that the release does not know.
+	ignored signing.Lack
 }
 
 func readParams(q wire.Query) (p params) {
@@ -63,20 +65,21 @@ func (f *Filter) Verify(r *http.Request) (auth.Grant, error) {
 	return u.grant, nil
 }
 
-func (f *Filter) verify(r *http.Request, p params) (*use, error) {
+func (f *Filter) verify(r *http.Request, sent params) (*use, error) {
+	p := f.understood(sent)
 	if err := checkWhole(r, p); err != nil {
 		return nil, err
 	}
-	expires, err := parseExpiry(p.expires)
+	expires, err := f.parseExpiry(p.expires)
 	if err != nil {
-		return nil, err
+		return nil, signing.Unreadable(r, err)
 	}
 	if err := signing.CheckExpiry("link", expires, f.cfg.Now()); err != nil {
 		return nil, err
 	}
-	sig, err := signing.Parse(p.signature, f.cfg.Digests)
+	sig, err := f.parser.Parse(p.signature)
 	if err != nil {
-		return nil, err
+		return nil, signing.Unreadable(r, err)
 	}
 	target, err := f.checkTarget(r, p)
 	if err != nil {
@@ -85,25 +88,47 @@ func (f *Filter) verify(r *http.Request, p params) (*use, error) {
 	if err := checkClient(r, p.ipRange); err != nil {
 		return nil, err
 	}
-	keys, err := f.keys.Keys(r.Context(), target.Account, target.Container)
+	stored, err := f.keys.Keys(r.Context(), target.Account, target.Container)
 	if err != nil {
 		return nil, err
 	}
-	if err := signing.CheckKeys(keys, target.Account, target.Container); err != nil {
+	keys, err := f.release.UsableKeys(stored, target.Account, target.Container)
+	if err != nil {
 		return nil, err
 	}
+	c := p.claim(r.Method, expires, target)
+	if grant, ok := grantFor(c, sig, keys, target); ok {
+		return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
+	}
 
+	if _, ok := grantFor(c, sig, stored, target); ok {
+		return nil, f.release.ContainerKeyRefusal(c.Text())
+	}
+	if _, ok := grantFor(sent.claim(r.Method, expires, target), sig, stored, target); ok {
+		return nil, &auth.Refusal{Cause: auth.Mismatch, Detail: "the link is too new: " + string(p.ignored), SignedText: c.Text()}
+	}
+	return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Mistakes(r, p.expires), c.Alike()...)
+}
+
+// understood returns p without the parameters that are newer than the release, which passes over them.
+func (f *Filter) understood(p params) params {
+	if lack := f.release.IPRanges; lack != "" && p.ipRange != "" {
+		p.ipRange, p.ignored = "", lack
+	}
+	if lack := f.release.Prefixes; lack != "" && p.hasPrefix {
+		p.prefix, p.hasPrefix, p.ignored = "", false, lack
+	}
+	return p
+}
+
+// claim returns what a link with these parameters must have signed.
+func (p params) claim(method string, expires int64, target wire.Target) signing.Link {
 	name := target.Object
 	if p.hasPrefix {
 		name = p.prefix
 	}
 	path := "/v1/" + target.Account + "/" + target.Container + "/" + name
-	c := signing.Link{Method: r.Method, Expires: expires, Path: path, Prefix: p.hasPrefix, IPRange: p.ipRange}
-	grant, ok := grantFor(c, sig, keys, target)
-	if !ok {
-		return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Mistakes(r, p.expires))
-	}
-	return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
+	return signing.Link{Method: method, Expires: expires, Path: path, Prefix: p.hasPrefix, IPRange: p.ipRange}
 }
 
 // checkWhole refuses a link that lost one of its two parameters on the way.
@@ -117,15 +142,18 @@ func checkWhole(r *http.Request, p params) error {
 	return nil
 }
 
-func parseExpiry(text string) (int64, error) {
+func (f *Filter) parseExpiry(text string) (int64, error) {
 	if unix, ok := pytext.Int(text); ok {
 		return unix, nil
 	}
 	// Python's strptime takes numbers without their leading zeros, and either case.
 	if t, err := time.Parse("2006-1-2T15:4:5Z", strings.ToUpper(text)); err == nil && !strings.ContainsAny(text, ".,") {
+		if lack := f.release.Dates; lack != "" {
+			return 0, auth.Refuse(auth.Malformed, "%s is a date, but %s; send a Unix time", signing.ExpiresParam, lack)
+		}
 		return t.Unix(), nil
 	}
-	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s", signing.ExpiresParam, iso8601)
+	return 0, auth.Refuse(auth.Malformed, "%s is neither a whole Unix time nor a date like %s%s", signing.ExpiresParam, iso8601, signing.ExpiryHint(text))
 }
 
 func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
@@ -136,11 +164,19 @@ func (f *Filter) checkTarget(r *http.Request, p params) (wire.Target, error) {
 	case !slices.Contains(f.cfg.Methods, r.Method):
 		return target, auth.Refuse(auth.MethodNotAllowed, "method %s is not allowed for links; the allowed methods are %v", r.Method, f.cfg.Methods)
 	case target.Version != "v1" || target.Container == "" || strings.Trim(target.Object, "/") == "" && !wholeContainer:
-		return target, auth.Refuse(auth.Malformed, "the path must name an object, as /v1/ACCOUNT/CONTAINER/OBJECT")
+		return target, notAnObject(r, p)
 	case !strings.HasPrefix(target.Object, p.prefix):
-		return target, auth.Refuse(auth.OutsidePrefix, "object %q is outside the link's prefix %q", target.Object, p.prefix)
+		return target, signing.OutsidePrefix(target.Container, target.Object, p.prefix)
 	}
 	return target, nil
+}
+
+func notAnObject(r *http.Request, p params) error {
+	hint := signing.PathHint(r.URL.Path)
+	if hint == "" && p.ignored != "" {
+		hint = "; " + string(p.ignored)
+	}
+	return auth.Refuse(auth.Malformed, "the path must name an object, as /v1/ACCOUNT/CONTAINER/OBJECT%s", hint)
 }
 
 // grantFor returns what sig earns if one of keys signed c. It applies the HEAD

@@ -154,8 +154,8 @@ func TestRefusals(t *testing.T) {
 		"a write to the root":   {method: "DELETE", target: "/v1/AUTH_test/c/" + over("DELETE\n1700000600\nprefix:/v1/AUTH_test/c/") + "&temp_url_prefix=", cause: auth.Malformed},
 		"version 1.0":           {target: "/v1.0/AUTH_test/c/o" + over(get+object), cause: auth.Malformed, reason: "/v1/ACCOUNT"},
 
-		"key in lower case": {
-			target: object + "?temp_url_expires=1700000600&" + sig(strings.ToLower(accountKey), get+object), cause: auth.Mismatch,
+		"another key": {
+			target: object + "?temp_url_expires=1700000600&" + sig("other", get+object), cause: auth.Mismatch,
 			reason: `signature mismatch: it was made with another key, or over other text; the text to sign is "GET\n1700000600\n/v1/AUTH_test/c/o"`,
 		},
 		"another object":        {target: object + "2" + over(get+object), cause: auth.Mismatch, reason: "over other text"},

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -35,6 +36,10 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
+	if strings.Contains(request.URL.Fragment, "temp_url_") {
+		fmt.Fprintln(env.stdout, `refused: clients do not send what follows a "#", and that has the link's parameters; write a "#" in a name as %23, and "&" as it is`)
+		return exitCode(1)
+	}
 	verify, err := c.verifier(request.URL.Path, env.now)
 	if err != nil {
 		return err
@@ -48,7 +53,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	for _, request.Method = range methods {
 		if err := verify(request); err == nil {
 			allowed = append(allowed, request.Method)
-		} else if refusal == nil {
+		} else if refusal == nil || signing.IsUnexplained(refusal) && !signing.IsUnexplained(err) {
 			refusal = err
 		}
 	}
@@ -57,12 +62,23 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 		return exitCode(1)
 	}
 	verdict := "good for " + strings.Join(allowed, " and ")
-	expires, _ := wire.Query(request.URL.RawQuery).First(signing.ExpiresParam)
-	if unix, _ := pytext.Int(expires); signing.InMilliseconds(unix) {
-		verdict += ", but its expiry is in milliseconds, so it never expires"
+	request.Method = allowed[len(allowed)-1] // HEAD comes before the methods that write.
+	if warnings := warningsOf(request); warnings != nil {
+		verdict += ", but " + strings.Join(warnings, "; ")
 	}
 	_, err = fmt.Fprintln(env.stdout, verdict)
 	return err
+}
+
+// warningsOf returns what the server would warn of in a good link.
+func warningsOf(request *http.Request) []string {
+	var notes wire.Notes
+	request = request.WithContext(wire.WithNotes(request.Context(), &notes))
+	expires, _ := wire.Query(request.URL.RawQuery).First(signing.ExpiresParam)
+	unix, _ := pytext.Int(expires)
+	signing.WarnOfQuery(request)
+	signing.WarnOfExpiry(request, "link", unix)
+	return notes.Warnings
 }
 
 // verifier returns the check of the server whose path this is.
@@ -86,13 +102,14 @@ func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Req
 }
 
 func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimSpace(c.URL), http.NoBody)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, escapeBarePercents(strings.TrimSpace(c.URL)), http.NoBody)
 	if malformed := new(url.Error); errors.As(err, &malformed) {
 		return nil, fmt.Errorf("the link is not a URL: %w", malformed.Err) // The whole error would repeat the signature.
 	} else if err != nil {
 		return nil, err
 	}
 	request.RequestURI = request.URL.RequestURI()
+	_, request.URL.Path = radosgw.CutPathPrefix(request.URL.Path) // as a proxy in front of the server does
 	ipRange, _ := wire.Query(request.URL.RawQuery).First(signing.IPRangeParam)
 	client, _, _ := strings.Cut(ipRange, "/")
 	if c.IP != "" {
@@ -103,4 +120,15 @@ func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
 	}
 	request.RemoteAddr = net.JoinHostPort(client, "0")
 	return request, nil
+}
+
+// escapeBarePercents escapes each "%" of a URL's path that starts no escape. Swift takes those, and net/url does not.
+func escapeBarePercents(link string) string {
+	end := strings.IndexByte(link+"?", '?')
+	return regexp.MustCompile(`%([[:xdigit:]]{2})?`).ReplaceAllStringFunc(link[:end], func(escape string) string {
+		if escape == "%" {
+			return "%25"
+		}
+		return escape
+	}) + link[end:]
 }

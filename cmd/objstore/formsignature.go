@@ -12,7 +12,7 @@ import (
 )
 
 type formSignatureCmd struct {
-	Path     string `arg:"" help:"/v1/ACCOUNT/CONTAINER/PREFIX, not URL-encoded, or radosgw's path from /swift/v1 on. Or the form's whole URL."`
+	Path     string `arg:"" help:"/v1/ACCOUNT/CONTAINER/PREFIX, not URL-encoded, or radosgw's path from /swift/v1 on. Or the form's whole URL. A prefix before /v1 is kept, but not signed."`
 	Redirect string `arg:"" help:"Where the browser goes after the upload, or \"\"."`
 	Size     int64  `arg:"" help:"The most bytes in one file."`
 	Count    int64  `arg:"" help:"The most files."`
@@ -32,7 +32,7 @@ func (c *formSignatureCmd) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
-	origin, path := splitURL(c.Path)
+	origin, prefix, path := splitPrefixed(c.Path)
 	form := formpost.Form{Path: path, Redirect: c.Redirect, MaxFileSize: c.Size, MaxFileCount: c.Count, Expires: expires, Digest: crypto.Hash(c.Digest)}
 	sign := formpost.Form.Sign
 	if layout, ok := c.layout(path); ok {
@@ -46,7 +46,7 @@ func (c *formSignatureCmd) Run(env *environment) error {
 		_, err = fmt.Fprintf(env.stdout, "  Expires: %d\nSignature: %s\n", expires.Unix(), signature)
 		return err
 	}
-	action := cmp.Or(origin, strings.TrimRight(strings.TrimSpace(c.URL), "/")) + pytext.Quote(path)
+	action := cmp.Or(origin, strings.TrimRight(strings.TrimSpace(c.URL), "/")) + prefix + pytext.Quote(path)
 	multiple := ""
 	if c.Count > 1 {
 		multiple = " multiple"

@@ -15,7 +15,7 @@ import (
 type tempURLCmd struct {
 	Method  string `arg:"" help:"GET, HEAD, PUT, POST or DELETE."`
 	Seconds string `arg:"" help:"How long the link works: 3600, 1h or 7d. Or a date, such as 2030-01-02T15:04:05Z."`
-	Path    string `arg:"" help:"/v1/ACCOUNT/CONTAINER/OBJECT, not URL-encoded, or radosgw's path from /swift/v1 on. Or the object's whole URL."`
+	Path    string `arg:"" help:"/v1/ACCOUNT/CONTAINER/OBJECT, not URL-encoded, or radosgw's path from /swift/v1 on. Or the object's whole URL. A prefix before /v1 is kept, but not signed."`
 	Key     string `arg:"" help:"A temp URL key of the account or the container."`
 
 	Digest   digest `placeholder:"NAME" help:"sha1, sha256 or sha512 (default: sha256; for radosgw, sha1)."`
@@ -51,7 +51,7 @@ func (c *tempURLCmd) Run(env *environment) error {
 	if !slices.Contains(signing.LinkMethods(), method) {
 		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(signing.LinkMethods(), ", "), c.Method)
 	}
-	origin, path := splitURL(c.Path)
+	origin, prefix, path := splitPrefixed(c.Path)
 	sign := tempurl.Link.Sign
 	if layout, ok := c.layout(path); ok {
 		sign = layout.SignLink
@@ -63,7 +63,7 @@ func (c *tempURLCmd) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(env.stdout, origin+link)
+	_, err = fmt.Fprintln(env.stdout, origin+prefix+link)
 	return err
 }
 
@@ -75,4 +75,12 @@ func splitURL(text string) (origin, path string) {
 	}
 	host, path, _ := strings.Cut(rest, "/")
 	return scheme + "://" + host, "/" + pytext.Unquote(path)
+}
+
+// splitPrefixed is splitURL that also takes from the path the prefix that is not signed, and escapes it.
+func splitPrefixed(text string) (origin, prefix, path string) {
+	if origin, path = splitURL(text); strings.HasPrefix(path, "/") { // Otherwise the signer says what a path must be.
+		prefix, path = radosgw.CutPathPrefix(path)
+	}
+	return origin, pytext.Quote(prefix), path
 }

@@ -1,100 +1,104 @@
 package signing
 
 import (
-	"net/http"
+	"cmp"
+	"crypto/hmac"
+	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // Mistake is an error that signers often make: the text that they then sign, and what to tell them.
 type Mistake struct{ Text, Detail string }
 
-// Mismatch returns the refusal of s, which does not sign text. If s signs the
-// text of one of mistakes, the refusal names that mistake.
-func (s Signature) Mismatch(text string, keys []string, mistakes []Mistake) *auth.Refusal {
-	refusal := &auth.Refusal{Cause: auth.Mismatch, SignedText: text}
-	tried := map[string]bool{text: true} // For a plain path, many mistakes give one text.
-	for _, mistake := range slices.Concat(mistakes, newlineMistakes(text)) {
-		if !tried[mistake.Text] && s.Signs(mistake.Text, keys) {
-			refusal.Detail = "signature mismatch: " + mistake.Detail
-			return refusal
+const (
+	mismatch    = "signature mismatch: "
+	unexplained = "it was made with another key, or over other text"
+
+	// longestTried bounds the search. Every list of mistakes has a fixed length,
+	// and no text longer than this is hashed.
+	longestTried = 8 << 10
+)
+
+// Mismatch returns the refusal of s, which signs neither text nor one of the
+// others that would also have done. The refusal names the first mistake that
+// gives s: one of mistakes, or one that can be made with any text or any key.
+func (s Signature) Mismatch(text string, keys []string, mistakes []Mistake, others ...string) *auth.Refusal {
+	keys = slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return key == "" })
+	detail := s.findText(keys, mistakes)
+	for _, good := range append([]string{text}, others...) {
+		if detail == "" && len(good) <= longestTried {
+			detail = cmp.Or(s.findText(keys, layoutMistakes(good)), s.findCall(keys, good))
+		}
+	}
+	return &auth.Refusal{Cause: auth.Mismatch, Detail: mismatch + cmp.Or(detail, unexplained), SignedText: text}
+}
+
+// IsUnexplained reports whether err is a mismatch that no known mistake accounts for.
+func IsUnexplained(err error) bool {
+	refusal := new(auth.Refusal)
+	return errors.As(err, &refusal) && strings.HasPrefix(refusal.Detail, mismatch+unexplained)
+}
+
+// findText returns the detail of the first mistake whose text s signs.
+func (s Signature) findText(keys []string, mistakes []Mistake) string {
+	tried := map[string]bool{} // For a plain path, many mistakes give one text.
+	for _, mistake := range mistakes {
+		if !tried[mistake.Text] && len(mistake.Text) <= longestTried && s.Signs(mistake.Text, keys) {
+			return mistake.Detail
 		}
 		tried[mistake.Text] = true
 	}
-	refusal.Detail = "signature mismatch: it was made with another key, or over other text"
-	return refusal
+	return ""
 }
 
-func newlineMistakes(text string) []Mistake {
-	return []Mistake{
-		{text + "\n", "the signed text ends in a newline, as echo adds one"},
-		{strings.ReplaceAll(text, "\n", `\n`), `the signed text has a backslash and "n" in place of each newline`},
-		{strings.ReplaceAll(text, "\n", "\r\n"), "the signed text has CRLF in place of each newline"},
+// findCall returns the detail of the first wrong call by which text gives s.
+func (s Signature) findCall(keys []string, text string) string {
+	if isHex(string(s.MAC)) {
+		return hexTwice
 	}
+	calls := unsetKeyCalls(text)
+	for _, key := range keys {
+		calls = slices.Concat(calls, keyCalls(key, text), encodingCalls(key, text), hashCalls(s.Digest, key, text))
+	}
+	tried := map[input]bool{}
+	for _, call := range calls {
+		if !tried[call.input] && hmac.Equal(call.sum(s.Digest), s.MAC) {
+			return call.detail
+		}
+		tried[call.input] = true
+	}
+	return ""
 }
 
-// PathMistakes returns the usual wrong spellings of path, the decoded path that r
-// should have signed. The function text builds the whole signed text from one.
-func PathMistakes(r *http.Request, path string, text func(path string) string) []Mistake {
-	const encoded, withHost = "the path was signed URL-encoded, but must be signed decoded", "the host was included in the signed path, which must start at the first slash"
+// layoutMistakes returns the wrong ways to put the lines of text together.
+func layoutMistakes(text string) []Mistake {
+	const escaped = `the signed text has a backslash and "n" in place of each newline`
+	joined := func(separator string) string { return strings.ReplaceAll(text, "\n", separator) }
 	mistakes := []Mistake{
-		{pytext.Quote(path), encoded},
-		{pytext.QuoteExcept(path, "/!$&'()*+,;=:@"), encoded},
-		{strings.ReplaceAll(pytext.QuoteExcept(path, "/ "), " ", "+"), encoded},
-		{path + "/", "the signed path has a trailing slash that the request's path lacks"},
-		{strings.TrimSuffix(path, "/"), "the request's path has a trailing slash that the signed path lacks"},
-		{strings.TrimPrefix(path, "/"), "the signed path lacks its leading slash"},
-		{strings.TrimPrefix(path, "/v1"), `the signed path lacks its leading "/v1"`},
+		{text + "\n", "the signed text ends in a newline, as echo adds one"},
+		{text + "\r\n", "the signed text ends in CRLF, as a pipe in PowerShell adds one"},
+		{text + " ", "the signed text ends in a space"},
+		{text + "\x00", "the signed text ends in a NUL byte"},
+		{"\n" + text, "the signed text starts with a newline"},
+		{"\n" + text + "\n", "the signed text starts and ends with a newline"},
+		{joined(`\n`), escaped},
+		{joined(`\n`) + "\n", escaped + ", and ends in a newline; use printf, not echo"},
+		{joined("\r\n"), "the signed text has CRLF in place of each newline"},
+		{joined("\r\n") + "\r\n", "the signed text has CRLF in place of each newline, and at its end"},
+		{joined(""), "the signed text has no newlines between its parts"},
+		{`"` + text + `"`, "the signed text is in quotes"},
+		{"b'" + joined(`\n`) + "'", "the signed text is " + pythonBytes},
 	}
-	if path == r.URL.Path {
-		mistakes = append(mistakes, Mistake{r.URL.EscapedPath(), encoded})
+	for _, option := range []string{"-n ", "-e ", "-en ", "-ne "} {
+		mistakes = append(mistakes, Mistake{option + text + "\n", "the signed text starts with echo's option, which sh prints; use printf"})
 	}
-	for _, scheme := range []string{"http://", "https://", ""} {
-		mistakes = append(mistakes,
-			Mistake{scheme + r.Host + path, withHost},
-			Mistake{scheme + r.Host + pytext.Quote(path), withHost + ", and " + encoded})
-	}
-	for i := range mistakes {
-		mistakes[i].Text = text(mistakes[i].Text)
+	for _, separator := range []string{" ", ",", ":", "|", "&", "\t", "\r", "/n", "%0A", " \n", "\n ", " \n "} {
+		mistakes = append(mistakes, Mistake{joined(separator), "the signed text has " + quote(separator) + " between its parts, in place of a bare newline"})
 	}
 	return mistakes
 }
 
-// InMilliseconds reports whether a Unix time is so far ahead that it must count milliseconds.
-func InMilliseconds(unix int64) bool { return unix > 1e11 }
-
-// ExpiryMistakes returns the texts in which the signed expiry and the sent one
-// differ in their unit. The function text builds the signed text from an expiry.
-func ExpiryMistakes(expires int64, text func(expires int64) string) []Mistake {
-	if InMilliseconds(expires) {
-		return []Mistake{{text(expires / 1000), "the expiry was sent in milliseconds but signed in seconds; both must be in seconds"}}
-	}
-	return []Mistake{{text(expires * 1000), "the expiry was signed in milliseconds but sent in seconds; both must be in seconds"}}
-}
-
-// CheckExpiry returns an *auth.Refusal if the Unix time expires is before now.
-// What is "link" or "form".
-func CheckExpiry(what string, expires int64, now time.Time) error {
-	const aYear = 365 * 24 * 60 * 60
-	switch {
-	case expires > now.Unix() || expires == now.Unix() && now.Nanosecond() == 0:
-		return nil
-	case expires < aYear:
-		return auth.Refuse(auth.Expired, "the %s expired long ago: its expiry is %d, but must be a Unix time, not a number of seconds from now", what, expires)
-	}
-	at := time.Unix(expires, 0).UTC()
-	return auth.Refuse(auth.Expired, "the %s expired %s ago, at %s", what, now.Sub(at).Round(time.Second), at.Format(time.RFC3339))
-}
-
-// CheckKeys returns an *auth.Refusal if there is no key to verify with.
-func CheckKeys(keys auth.Keys, account, container string) error {
-	isSet := func(key string) bool { return key != "" }
-	if !slices.ContainsFunc(keys.Account, isSet) && !slices.ContainsFunc(keys.Container, isSet) {
-		return auth.Refuse(auth.NoKey, "no key is set: give account %q an X-Account-Meta-Temp-URL-Key, or container %q an X-Container-Meta-Temp-URL-Key", account, container)
-	}
-	return nil
-}
+const pythonBytes = "Python's b'...', as str() spells bytes"

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/objstore/objstore/internal/wire"
 )
 
 // LinkSettings are the settings of Swift's tempurl filter, as package tempurl describes them.
@@ -80,16 +82,23 @@ func (rule HeaderRule) removes(name string, _ []string) bool {
 // RemoveFrom deletes from h the headers that the rule picks.
 func (rule HeaderRule) RemoveFrom(h http.Header) { maps.DeleteFunc(h, rule.removes) }
 
-// Without leaves h as it is, and copies it only if there is something to remove.
-func (rule HeaderRule) Without(h http.Header) http.Header {
-	for name, values := range h {
+// Strip returns the header of a link's request without what the rule picks, and
+// warns of that. It copies the header only if there is something to remove.
+func (rule HeaderRule) Strip(r *http.Request) http.Header {
+	var dropped []string
+	for name, values := range r.Header {
 		if rule.removes(name, values) {
-			kept := h.Clone()
-			rule.RemoveFrom(kept)
-			return kept
+			dropped = append(dropped, name)
 		}
 	}
-	return h
+	if dropped == nil {
+		return r.Header
+	}
+	slices.Sort(dropped)
+	wire.Warn(r, "links drop the header %s, so it has no effect", quote(strings.Join(dropped, ", ")))
+	kept := r.Header.Clone()
+	rule.RemoveFrom(kept)
+	return kept
 }
 
 func matches(patterns []string, name string) bool {

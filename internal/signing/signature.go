@@ -1,5 +1,9 @@
 // Package signing holds what links and forms share in every dialect: the text
 // that is signed, the digests, and the search for why a signature is wrong.
+//
+// The search signs as a careless signer would, with the real keys, until it gets
+// the signature that was sent. It runs only after a refusal. What it reports is
+// fixed words and the client's own text, never a key or a signature.
 package signing
 
 import (
@@ -82,10 +86,16 @@ func Parse(text string, allowed []crypto.Hash) (Signature, error) {
 		parse = parseBase64
 	}
 	s, err := parse(text)
-	if err == nil && !slices.Contains(allowed, s.Digest) {
+	if err != nil {
+		if how := misspelling(text); how != "" {
+			err = auth.Refuse(auth.Malformed, "%s", how)
+		}
+		return Signature{}, err
+	}
+	if !slices.Contains(allowed, s.Digest) {
 		return Signature{}, auth.Refuse(auth.DigestNotAllowed, "signed with %s, which is not allowed; the allowed digests are %v", s.Digest, allowed)
 	}
-	return s, err
+	return s, nil
 }
 
 func parseHex(text string) (Signature, error) {
@@ -103,7 +113,7 @@ func parseHex(text string) (Signature, error) {
 			return Signature{digest, mac}, nil
 		}
 	}
-	return Signature{}, auth.Refuse(auth.Malformed, "the signature has %d hex digits; SHA-1 gives 40, SHA-256 64 and SHA-512 128", len(text))
+	return Signature{}, auth.Refuse(auth.Malformed, "the signature has %d hex digits; SHA-1 gives 40, SHA-256 64 and SHA-512 128%s", len(text), lengthHint(len(text)))
 }
 
 func parseBase64(text string) (Signature, error) {

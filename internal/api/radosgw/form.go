@@ -4,7 +4,6 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/objstore/objstore/auth"
@@ -20,15 +19,10 @@ func (Layout) FormRules(st *store.Store) signing.FormRules { return formRules{st
 // formRules get requests whose URL is Swift's, and whose RequestURI is as it was sent.
 type formRules struct{ store *store.Store }
 
-// SignedPath returns the whole path, still encoded.
+// SignedPath returns the whole path, still encoded, as the gateway gets it from a proxy that strips a prefix.
 func (formRules) SignedPath(r *http.Request) string {
-	if path, _, _ := strings.Cut(r.RequestURI, "?"); strings.HasPrefix(path, "/") {
-		return path
-	}
-	if sent, err := url.Parse(r.RequestURI); err == nil {
-		return sent.EscapedPath()
-	}
-	return ""
+	_, path := CutPathPrefix(signing.SentPath(r))
+	return path
 }
 
 func (f formRules) keys(r *http.Request) (auth.Keys, error) {

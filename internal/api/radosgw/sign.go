@@ -14,6 +14,15 @@ import (
 	"github.com/objstore/objstore/tempurl"
 )
 
+// CutPathPrefix is [signing.CutPathPrefix] for a path that may be Swift's or radosgw's, which starts at [Root].
+func CutPathPrefix(path string) (prefix, rest string) {
+	prefix, rest = signing.CutPathPrefix(path)
+	if outer, ok := strings.CutSuffix(prefix, Prefix); ok {
+		return outer, Prefix + rest
+	}
+	return prefix, rest
+}
+
 // SignLink is link.Sign for a path under Root. The digest is SHA-1 unless another is given.
 func (l Layout) SignLink(link tempurl.Link, key string) (string, error) {
 	at := l.locate(link.Path)

@@ -46,7 +46,7 @@ func (v Verifier) Verify(r *http.Request, keys auth.Keys) error {
 	}
 	sig, err := parseSignature(q.Get(signing.SignatureParam), v.Digests)
 	if err != nil {
-		return err
+		return signing.Unreadable(r, err)
 	}
 	c, err := v.claim(r, expires)
 	if err != nil {
@@ -72,7 +72,7 @@ func parseExpiry(text string) (int64, error) {
 	if t, err := time.Parse("2006-01-02T15:04:05", strings.TrimSuffix(text, "Z")); err == nil {
 		return t.Unix(), nil
 	}
-	return 0, auth.Refuse(auth.Expired, "%s is neither a plain Unix time nor a date like 2030-01-02T15:04:05Z, and radosgw takes that for expired", signing.ExpiresParam)
+	return 0, auth.Refuse(auth.Expired, "%s is neither a plain Unix time nor a date like 2030-01-02T15:04:05Z, and radosgw takes that for expired%s", signing.ExpiresParam, signing.ExpiryHint(text))
 }
 
 // claim returns what the link in r must have signed, with Prefix in its path.
@@ -86,7 +86,7 @@ func (v Verifier) claim(r *http.Request, expires int64) (signing.Link, error) {
 	case strings.Trim(at.Object, "/") == "":
 		return c, v.notAnObject()
 	case !strings.HasPrefix(at.Object, prefix):
-		return c, auth.Refuse(auth.OutsidePrefix, "object %q is outside the link's prefix %q", at.Object, prefix)
+		return c, signing.OutsidePrefix(at.Container, at.Object, prefix)
 	case hasPrefix:
 		c.Prefix, c.Path = true, strings.TrimSuffix(c.Path, at.Object)+prefix
 	}
@@ -130,9 +130,9 @@ func (v Verifier) mistakes(r *http.Request, c signing.Link) (mistakes []signing.
 				Text:   c.With(func(c *signing.Link) { c.IPRange = q.Get(signing.IPRangeParam) }),
 				Detail: `it was signed with an "ip=" line, but radosgw has no IP ranges`,
 			})
-		mistakes = append(mistakes, c.Mistakes(r, q.Get(signing.ExpiresParam))...)
 	}
-	return mistakes
+	sentExpiry := q.Get(signing.ExpiresParam)
+	return slices.Concat(mistakes, short.Mistakes(r, sentExpiry), c.Mistakes(r, sentExpiry))
 }
 
 // otherLayout returns the mistake of signing c's path with the account if the URL has none, and the other way round.
@@ -187,5 +187,5 @@ func checkSignature(sig signing.Signature, keys auth.Keys, texts []string, mista
 	case signedWith(keys.Container):
 		return auth.Refuse(auth.Mismatch, "signed with a container key, which radosgw stores but never honours; use one of the account's")
 	}
-	return sig.Mismatch(texts[0], keys.Account, mistakes())
+	return sig.Mismatch(texts[0], keys.Account, mistakes(), texts[1:]...)
 }

@@ -41,7 +41,7 @@ func (rules corsRules) admit(r *reply, origin string) {
 // withCORS lets a page from an allowed origin read the handler's reply. The
 // rules are those from before the request, which may change them. For a read, they
 // are those of the container where its links ended. Swift keeps versions in a
-// hidden container, which has none.
+// hidden container, which has none. Outside strict mode, every origin may read.
 func (c *call) withCORS(handler func(*call) *reply) *reply {
 	origin := c.header.Get("Origin")
 	if origin == "" {
@@ -53,15 +53,14 @@ func (c *call) withCORS(handler func(*call) *reply) *reply {
 	}
 	r := handler(c)
 	if r.trail.Kept {
-		return r
-	}
-	if target := r.trail.Target; target != (store.Path{}) {
+		rules = nil
+	} else if target := r.trail.Target; target != (store.Path{}) {
 		if rules, err = c.corsRules(target); err != nil {
 			r.close()
 			return c.fail(err)
 		}
 	}
-	if rules.allows(origin) && !c.refusedBeforeCORS(r) {
+	if (rules.allows(origin) || !c.cluster.StrictCORSMode) && !c.refusedBeforeCORS(r) {
 		r.add("Access-Control-Expose-Headers", rules.exposed(r))
 		rules.admit(r, origin)
 	}
@@ -92,7 +91,7 @@ func joinSet(names []string) string {
 
 // options serves OPTIONS, which needs no credentials. With an Origin, it is a CORS preflight.
 func (c *call) options() *reply {
-	if !strings.HasPrefix(c.path.Account, wire.AccountPrefix) {
+	if c.cluster.TempAuth != nil && !strings.HasPrefix(c.path.Account, wire.AccountPrefix) { // keystoneauth allows every OPTIONS.
 		return c.reject(auth.Read, wire.Page(http.StatusUnauthorized))
 	}
 	allowed := strings.Join(methods(), ", ")
@@ -122,11 +121,13 @@ func (c *call) options() *reply {
 }
 
 func (c *call) checkPreflight(rules corsRules, origin string) error {
-	if !rules.allows(origin) {
-		return auth.Refuse(auth.Unauthenticated, "origin %q is not in the container's %sAccess-Control-Allow-Origin", origin, containerMeta)
-	}
-	if method := c.header.Get("Access-Control-Request-Method"); !slices.Contains(methods(), method) {
-		return auth.Refuse(auth.MethodNotAllowed, "a preflight cannot ask for method %q", method)
+	switch method := c.header.Get("Access-Control-Request-Method"); {
+	case !rules.allows(origin):
+		return auth.Refuse(auth.Unauthenticated, "%s", whyNotAllowed(c.api.Store, c.path, rules, origin))
+	case method == "":
+		return auth.Refuse(auth.MethodNotAllowed, "an OPTIONS with an Origin is a preflight, and needs an Access-Control-Request-Method")
+	case !slices.Contains(methods(), method):
+		return auth.Refuse(auth.MethodNotAllowed, "a preflight cannot ask for method %q, but only for %s", method, strings.Join(methods(), ", "))
 	}
 	return nil
 }
