@@ -14,12 +14,16 @@ const (
 	maxLogged = 2048
 )
 
-// secretStarts matches, in unescaped text, what stands before a secret. Its
-// first group is for signatures, and the others are for tokens. An "=" may also
-// be escaped for JSON, HTML or a shell.
+// secretStarts matches the start of a secret in text that has no percent escapes.
+// The secret follows the one group that took part, of which the first is for signatures.
 var secretStarts = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i:((?:url[-_ +\\]*sig(?:nature)?|swiftinfo_sig|[-?&;]signature)[ +"'\\]*` +
-		`(?:[=:]|u003d|&(?:amp;)*(?:#0*61|#x0*3d|equals);)(?:[ "'\\]|&(?:amp;)*(?:#3[49]|quot);)*)|(auth_tk|/v2\.0/tokens/))|(gAAAAA)[\w-]{16}`)
+	const (
+		name = `(?:url[-_ +\\]*sig(?:nature)?|swiftinfo_sig|[-?&;]signature)`
+		// These may also be escaped for JSON, HTML or a shell.
+		quotes = `(?:[ +"'\\]|&(?:amp;)*(?:#3[49]|quot);)*`
+		equals = `(?:[=:]|u003d|&(?:amp;)*(?:#0*61|#x0*3d|equals);)`
+	)
+	return regexp.MustCompile(`(?i:(` + name + quotes + equals + quotes + `)|(auth_tk|/v2\.0/tokens/))|(gAAAAA)[\w-]{16}`)
 })
 
 // redactText removes the signatures and tokens that land in a path or a message, as

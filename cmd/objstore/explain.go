@@ -14,6 +14,7 @@ import (
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/api/radosgw"
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -26,6 +27,7 @@ type explainCmd struct {
 	Key            []string `required:"" sep:"none" placeholder:"KEY" help:"A temp URL key. Repeat the flag for more."`
 	Method         string   `placeholder:"METHOD" help:"The method that the link is used with (default: any)."`
 	IP             string   `placeholder:"ADDRESS" help:"The client's address (default: one within the link's range)."`
+	Like           string   `placeholder:"FILE|URL" help:"The /info of the Swift that the link is for, which gives its version, digests and methods."`
 	AllowedDigests digests  `placeholder:"LIST" help:"Digests that the server allows (default: all that it has; for radosgw, sha1)."`
 
 	layoutFlag `embed:""`
@@ -40,7 +42,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 		fmt.Fprintln(env.stdout, `refused: clients do not send what follows a "#", and that has the link's parameters; write a "#" in a name as %23, and "&" as it is`)
 		return exitCode(1)
 	}
-	verify, err := c.verifier(request.URL.Path, env.now)
+	verify, err := c.verifier(ctx, request.URL.Path, env.now)
 	if err != nil {
 		return err
 	}
@@ -53,7 +55,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	for _, request.Method = range methods {
 		if err := verify(request); err == nil {
 			allowed = append(allowed, request.Method)
-		} else if refusal == nil || signing.IsUnexplained(refusal) && !signing.IsUnexplained(err) {
+		} else if refusal == nil || signing.IsUnexplained(refusal) && isNamedMismatch(err) {
 			refusal = err
 		}
 	}
@@ -70,6 +72,12 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	return err
 }
 
+// isNamedMismatch reports whether err names a mistake in signing, which shows only under the method that was signed.
+func isNamedMismatch(err error) bool {
+	refusal := new(auth.Refusal)
+	return errors.As(err, &refusal) && refusal.Cause == auth.Mismatch && !signing.IsUnexplained(err)
+}
+
 // warningsOf returns what the server would warn of in a good link.
 func warningsOf(request *http.Request) []string {
 	var notes wire.Notes
@@ -82,7 +90,7 @@ func warningsOf(request *http.Request) []string {
 }
 
 // verifier returns the check of the server whose path this is.
-func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Request) error, error) {
+func (c *explainCmd) verifier(ctx context.Context, path string, now func() time.Time) (func(*http.Request) error, error) {
 	keys := auth.Keys{Account: c.Key}
 	if layout, ok := c.layout(path); ok {
 		v := radosgw.Verifier{Layout: layout, Methods: signing.LinkMethods(), Digests: c.AllowedDigests, Now: now}
@@ -91,7 +99,20 @@ func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Req
 		}
 		return func(r *http.Request) error { return v.Verify(r, keys) }, nil
 	}
-	filter, err := tempurl.NewFilter(keys, tempurl.Config{Digests: c.AllowedDigests, Now: now})
+	like, err := c.cluster(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("--like: %w", err)
+	}
+	if like.TempURL == nil {
+		return func(*http.Request) error {
+			return errors.New("this cluster has no tempurl filter, so it takes no links")
+		}, nil
+	}
+	cfg := tempurl.Config{Options: tempurl.Options(like.TempURL.LinkSettings), Digests: c.AllowedDigests, Version: string(like.Version), Now: now}
+	if len(cfg.Digests) == 0 {
+		cfg.Digests = like.TempURL.Hashes()
+	}
+	filter, err := tempurl.NewFilter(keys, cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -99,6 +120,18 @@ func (c *explainCmd) verifier(path string, now func() time.Time) (func(*http.Req
 		_, err := filter.Verify(r)
 		return err
 	}, nil
+}
+
+func (c *explainCmd) cluster(ctx context.Context) (*cluster.Cluster, error) {
+	source := strings.TrimSpace(c.Like)
+	if source == "" {
+		return cluster.Default(), nil
+	}
+	document, err := cluster.Read(ctx, source)
+	if err != nil {
+		return nil, err
+	}
+	return cluster.Like(document, func(*cluster.Cluster) {})
 }
 
 func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
@@ -109,7 +142,7 @@ func (c *explainCmd) request(ctx context.Context) (*http.Request, error) {
 		return nil, err
 	}
 	request.RequestURI = request.URL.RequestURI()
-	_, request.URL.Path = radosgw.CutPathPrefix(request.URL.Path) // as a proxy in front of the server does
+	_, request.URL.Path = c.cutPrefix(request.URL.Path) // as a proxy in front of the server does
 	ipRange, _ := wire.Query(request.URL.RawQuery).First(signing.IPRangeParam)
 	client, _, _ := strings.Cut(ipRange, "/")
 	if c.IP != "" {

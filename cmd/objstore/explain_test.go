@@ -2,6 +2,8 @@ package main
 
 import (
 	"crypto"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -57,6 +59,35 @@ func TestExplainNamesMistakes(t *testing.T) {
 	} {
 		if got := invoke(t, nil, "explain", tc.url, "--key", "key"); got.code != tc.code || !strings.Contains(got.stdout, tc.want) {
 			t.Errorf("explain %s gave %+v, want %q", tc.url, got, tc.want)
+		}
+	}
+}
+
+func TestSlashSwiftMayBeAPrefix(t *testing.T) {
+	t.Parallel()
+	link := invoke(t, nil, split("tempurl --dialect swift GET 2100-01-01 /swift/v1/a/c/o key")...).stdout
+	if want := "/swift" + invoke(t, nil, split("tempurl GET 2100-01-01 /v1/a/c/o key")...).stdout; link != want {
+		t.Errorf("the link is %q, want %q", link, want)
+	}
+	if got := invoke(t, nil, "explain", link, "--key", "key", "--dialect", "swift"); got.code != 0 {
+		t.Errorf("explain gave %+v", got)
+	}
+}
+
+func TestExplainJudgesLikeACluster(t *testing.T) {
+	t.Parallel()
+	link := invoke(t, nil, split("tempurl GET 2100-01-01 /v1/a/c/o key")...).stdout
+	for document, want := range map[string]string{
+		`{"swift": {"version": "2.13.1"}, "tempurl": {}}`:                   "refused: signed with SHA-256, but this cluster is Swift 2.13.1",
+		`{"swift": {"version": "2.20.0"}}`:                                  "refused: this cluster has no tempurl filter",
+		`{"swift": {"version": "2.20.0"}, "tempurl": {"methods": ["GET"]}}`: "good for GET\n",
+	} {
+		file := filepath.Join(t.TempDir(), "info.json")
+		if err := os.WriteFile(file, []byte(document), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if got := invoke(t, nil, "explain", link, "--key", "key", "--like", file); !strings.HasPrefix(got.stdout, want) {
+			t.Errorf("like %s, explain gave %+v, want %q", document, got, want)
 		}
 	}
 }

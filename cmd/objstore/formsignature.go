@@ -32,7 +32,7 @@ func (c *formSignatureCmd) Run(env *environment) error {
 	if err != nil {
 		return err
 	}
-	origin, prefix, path := splitPrefixed(c.Path)
+	origin, prefix, path := c.split(c.Path)
 	form := formpost.Form{Path: path, Redirect: c.Redirect, MaxFileSize: c.Size, MaxFileCount: c.Count, Expires: expires, Digest: crypto.Hash(c.Digest)}
 	sign := formpost.Form.Sign
 	if layout, ok := c.layout(path); ok {

@@ -9,6 +9,7 @@ import (
 	"github.com/objstore/objstore/internal/api/radosgw"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire/pytext"
+	"github.com/objstore/objstore/server"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -29,9 +30,10 @@ type tempURLCmd struct {
 	layoutFlag `embed:""`
 }
 
-// layoutFlag tells how to read a path of radosgw's.
+// layoutFlag tells how to read a path that has /swift/v1.
 type layoutFlag struct {
-	AccountInURL *bool `negatable:"" help:"Whether an account follows /swift/v1 in the path (default: if that part starts with AUTH_)."`
+	Dialect      dialect `default:"radosgw" placeholder:"NAME" help:"Whose a path with /swift/v1 is: radosgw's (the default), or swift's behind the prefix /swift."`
+	AccountInURL *bool   `negatable:"" help:"Whether an account follows /swift/v1 in the path (default: if that part starts with AUTH_)."`
 }
 
 // layout reports false for a path of Swift's.
@@ -51,7 +53,7 @@ func (c *tempURLCmd) Run(env *environment) error {
 	if !slices.Contains(signing.LinkMethods(), method) {
 		return fmt.Errorf("the method must be one of %s, not %q", strings.Join(signing.LinkMethods(), ", "), c.Method)
 	}
-	origin, prefix, path := splitPrefixed(c.Path)
+	origin, prefix, path := c.split(c.Path)
 	sign := tempurl.Link.Sign
 	if layout, ok := c.layout(path); ok {
 		sign = layout.SignLink
@@ -77,10 +79,18 @@ func splitURL(text string) (origin, path string) {
 	return scheme + "://" + host, "/" + pytext.Unquote(path)
 }
 
-// splitPrefixed is splitURL that also takes from the path the prefix that is not signed, and escapes it.
-func splitPrefixed(text string) (origin, prefix, path string) {
+// cutPrefix splits a path where its signed part starts.
+func (f layoutFlag) cutPrefix(path string) (prefix, rest string) {
+	if server.Dialect(f.Dialect) == server.Swift {
+		return signing.CutPathPrefix(path)
+	}
+	return radosgw.CutPathPrefix(path)
+}
+
+// split is splitURL that also takes from the path the prefix that is not signed, and escapes it.
+func (f layoutFlag) split(text string) (origin, prefix, path string) {
 	if origin, path = splitURL(text); strings.HasPrefix(path, "/") { // Otherwise the signer says what a path must be.
-		prefix, path = radosgw.CutPathPrefix(path)
+		prefix, path = f.cutPrefix(path)
 	}
 	return origin, pytext.Quote(prefix), path
 }

@@ -94,7 +94,7 @@ func (c *call) options() *reply {
 	if c.cluster.TempAuth != nil && !strings.HasPrefix(c.path.Account, wire.AccountPrefix) { // keystoneauth allows every OPTIONS.
 		return c.reject(auth.Read, wire.Page(http.StatusUnauthorized))
 	}
-	allowed := strings.Join(methods(), ", ")
+	allowed := strings.Join(c.methods(), ", ")
 	if c.path.Object != "" {
 		allowed += ", " + methodCopy
 	}
@@ -107,7 +107,7 @@ func (c *call) options() *reply {
 		err = c.checkPreflight(rules, origin)
 	}
 	if err != nil {
-		return c.fail(err).add("Allow", strings.Join(methods(), ", "))
+		return c.fail(err).add("Allow", strings.Join(c.methods(), ", "))
 	}
 	r := page(http.StatusOK).add("Allow", allowed).
 		add("Access-Control-Allow-Methods", allowed).
@@ -126,8 +126,8 @@ func (c *call) checkPreflight(rules corsRules, origin string) error {
 		return auth.Refuse(auth.Unauthenticated, "%s", whyNotAllowed(c.api.Store, c.path, rules, origin))
 	case method == "":
 		return auth.Refuse(auth.MethodNotAllowed, "an OPTIONS with an Origin is a preflight, and needs an Access-Control-Request-Method")
-	case !slices.Contains(methods(), method):
-		return auth.Refuse(auth.MethodNotAllowed, "a preflight cannot ask for method %q, but only for %s", method, strings.Join(methods(), ", "))
+	case !slices.Contains(c.methods(), method):
+		return auth.Refuse(auth.MethodNotAllowed, "a preflight cannot ask for method %q, but only for %s", method, strings.Join(c.methods(), ", "))
 	}
 	return nil
 }

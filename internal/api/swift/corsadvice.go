@@ -75,7 +75,7 @@ func whyHidden(st *store.Store, r *http.Request, status int, answer http.Header)
 func whyNotAllowed(st *store.Store, p store.Path, rules corsRules, origin string) string {
 	start, allowed := fmt.Sprintf("origin %.200q is not in the container's %s", origin, allowOriginMeta), rules.get("Allow-Origin")
 	if allowed == "" {
-		p.Object = ""
+		p.Object = "any" // Only for an object does Authorize look for the container.
 		if errors.Is(st.As(auth.ForAccount(p.Account)).Authorize(p, auth.Read), store.ErrNoContainer) {
 			return fmt.Sprintf("there is no container %q, so nothing allows origin %.200q", p.Container, origin)
 		}
