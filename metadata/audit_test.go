@@ -62,6 +62,17 @@ func TestAuditNamesWhatIsDamaged(t *testing.T) {
 		"stray reference":         {func(tx *Tx, _ *Container) { tx.addReferences(uuid.UUID{2}, 1) }, []string{uuid.UUID{2}.String() + " has a reference count, but no object"}},
 		"expiry missing":          {func(tx *Tx, _ *Container) { tx.AbandonExpiry(expiry) }, []string{objectPath + "the object expires, but"}},
 		"stray expiry":            {func(tx *Tx, _ *Container) { tx.indexExpiry(Expiry{At: 1}, true) }, []string{"an entry for no object"}},
+		"policy counters": {func(tx *Tx, _ *Container) {
+			tx.put(policiesBucket, containerKey(testAccount, "gold"), encode(&Usage{Objects: 1}))
+		}, []string{`"/v1/AUTH_test": the counters of policy "gold" say`}},
+		"policy counters missing": {func(tx *Tx, _ *Container) {
+			tx.PutContainer(Container{Account: testAccount, Name: "d", Policy: "gold"})
+			tx.put(policiesBucket, containerKey(testAccount, "gold"), nil)
+		}, []string{`"/v1/AUTH_test": the counters of policy "gold" say`}},
+		"policy record": {func(tx *Tx, _ *Container) {
+			tx.PutContainer(Container{Account: testAccount, Name: "d", Policy: "gold"})
+			flipStored(tx, policiesBucket, containerKey(testAccount, "gold"))
+		}, []string{`policy "gold": checksum mismatch`}},
 		"key pair": {func(tx *Tx, _ *Container) {
 			tx.PutKeyPair(KeyPair{AccessKey: "k", Secret: "s", Account: testAccount})
 			flipStored(tx, keyPairsBucket, []byte("k"))

@@ -84,7 +84,7 @@ func (s *salvage) writeDraft(path string) (err error) {
 	update := func(fn func(*Tx)) {
 		if err == nil {
 			err = draft.transact(func(btx *bolt.Tx) error {
-				return (&Tx{bolt: btx, file: draft}).run(func(tx *Tx) error { fn(tx); return nil })
+				return (&Tx{bolt: btx, file: draft, inOrder: true}).run(func(tx *Tx) error { fn(tx); return nil })
 			})
 		}
 	}

@@ -22,6 +22,8 @@ type Tx struct {
 	undoErr error // an undo failed, so the whole group must be rolled back
 	// These blobs lost their last reference, and these gained their first.
 	freed, added []uuid.UUID
+	// inOrder means that records are stored in the order of their keys.
+	inOrder bool
 }
 
 // change is what a key held before a write. Nil means nothing.
@@ -96,7 +98,7 @@ func (tx *Tx) put(bucket string, key, value []byte) {
 		tx.fail(err)
 		return
 	}
-	if bucket == blobsBucket {
+	if bucket == blobsBucket || tx.inOrder {
 		b.FillPercent = 1 // New keys go at the end, so pages need no room to spare.
 	}
 	if value != nil {
