@@ -1,7 +1,6 @@
 package metadata
 
 import (
-	"bytes"
 	"errors"
 	"iter"
 	"os"
@@ -9,7 +8,6 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/google/uuid"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/objstore/objstore/storage"
@@ -37,59 +35,6 @@ func (tx *Tx) entries(yield func(entry) bool) {
 			return more
 		})
 	}
-}
-
-// Empty reports whether there are no records.
-func (tx *Tx) Empty() bool {
-	for e := range tx.entries {
-		if e.bucket != infoBucket {
-			return false
-		}
-	}
-	return true
-}
-
-// Snapshot is a copy of every record, in memory. The zero value has none.
-type Snapshot struct {
-	entries []entry
-	expires bool
-}
-
-// Snapshot copies every record.
-func (tx *Tx) Snapshot() Snapshot {
-	s := Snapshot{expires: tx.bolt.Bucket([]byte(expiryBucket)) != nil}
-	for e := range tx.entries {
-		s.entries = append(s.entries, entry{e.bucket, bytes.Clone(e.key), bytes.Clone(e.stored)})
-	}
-	return s
-}
-
-// Expires reports whether any object had been given a time to expire, even one that is gone.
-func (s Snapshot) Expires() bool { return s.expires }
-
-// Blobs yields each blob that the records name.
-func (s Snapshot) Blobs() iter.Seq[uuid.UUID] {
-	return func(yield func(uuid.UUID) bool) {
-		for _, e := range s.entries {
-			if id, err := uuid.FromBytes(e.key); e.bucket == blobsBucket && err == nil && !yield(id) {
-				return
-			}
-		}
-	}
-}
-
-// Clear deletes every record at once. All blobs are then orphans.
-func (db *DB) Clear() error { return db.Restore(Snapshot{}) }
-
-// Restore replaces every record with those of s, at once. The blobs that s names must still exist.
-func (db *DB) Restore(s Snapshot) error {
-	db.writing.Lock()
-	defer db.writing.Unlock()
-	draft, err := db.draft(slices.Values(s.entries))
-	if err != nil {
-		return err
-	}
-	return db.publish(draft, db.file.Load())
 }
 
 // Load is for a caller who has called Clear, and will write much at once. The updates
@@ -174,34 +119,37 @@ func newDraft(path string) (*file, error) {
 	return openBolt(path, bolt.Options{NoSync: true, NoGrowSync: true})
 }
 
-// fill marks the format and stores entries, in commits of a bounded size.
+// fill stores entries in a blank file, in commits of a bounded size.
 func (f *file) fill(entries iter.Seq[entry]) error {
 	const batchSize = 20_000
 	var batch []entry
-	write := func(tx *bolt.Tx) error {
-		var b *bolt.Bucket
-		err := markFormat(tx)
-		for i := 0; i < len(batch) && err == nil; i++ {
-			e := batch[i]
-			if i == 0 || e.bucket != batch[i-1].bucket {
-				if b, err = tx.CreateBucketIfNotExists([]byte(e.bucket)); err != nil {
-					break
-				}
-				b.FillPercent = 0.9 // The keys come in order.
-			}
-			err = b.Put(e.key, e.stored)
-		}
-		batch = batch[:0]
-		return err
-	}
+	write := func(tx *bolt.Tx) error { return putEntries(tx, batch) }
 	for e := range entries {
 		if batch = append(batch, e); len(batch) == batchSize {
 			if err := f.transact(write); err != nil {
 				return err
 			}
+			batch = batch[:0]
 		}
 	}
 	return f.transact(write)
+}
+
+// putEntries marks the format, and stores entries that come in order.
+func putEntries(tx *bolt.Tx, entries []entry) error {
+	err := markFormat(tx)
+	var b *bolt.Bucket
+	for i := 0; i < len(entries) && err == nil; i++ {
+		e := entries[i]
+		if i == 0 || e.bucket != entries[i-1].bucket {
+			if b, err = tx.CreateBucketIfNotExists([]byte(e.bucket)); err != nil {
+				return err
+			}
+			b.FillPercent = 0.9
+		}
+		err = b.Put(e.key, e.stored)
+	}
+	return err
 }
 
 // discard closes a draft and removes it, unless the path now leads to someone else's.

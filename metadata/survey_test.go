@@ -23,7 +23,7 @@ func TestOpenRefusesPagesThatWouldLeadBboltAstray(t *testing.T) {
 			db := openUnaudited(t)
 			mustUpdate(t, db, func(tx *Tx) {
 				for i := range 200 {
-					putNames(tx, fmt.Sprintf("%0200d", i))
+					tx.PutObject(containerC(tx), Slot{Name: fmt.Sprintf("%0200d", i)}, Object{Modified: 1})
 				}
 			})
 			var root uint64
