@@ -88,7 +88,7 @@ func TestEveryServeFlagHasAVariableThatMayBeEmpty(t *testing.T) {
 		}
 		for _, blank := range []string{"", " \r"} {
 			got := mustParse(t, "serve", name+"="+blank)
-			if diff := cmp.Diff(want.Serve.serverFlags, got.Serve.serverFlags, cmp.AllowUnexported(duration{})); diff != "" {
+			if diff := cmp.Diff(want.Serve.serverFlags, got.Serve.serverFlags, cmp.AllowUnexported(duration{}, serverFlags{})); diff != "" {
 				t.Errorf("with %s=%q (-want +got):\n%s", name, blank, diff)
 			}
 		}

@@ -114,8 +114,7 @@ const usualListingLimit = 10000
 func (c *call) selectUnmeasured(r *reply, trail store.Trail) error {
 	content, etag := r.content, r.content.MD5.String()
 	wire.Warn(c.request, "the large object's segments fill a whole listing of this cluster (container_listing_limit), so it has no length or ETag of its own")
-	r.addETag(etag, trail.QuoteETags).setSpan(content.Whole()).length = -1
-	if !c.checkConditions(r, etag) {
+	if !c.checkConditions(r.addETag(etag, trail.QuoteETags).setBody(nil), etag) || c.method == http.MethodHead {
 		return nil
 	}
 	if asked := c.ranges(); len(asked) == 1 {
@@ -123,6 +122,16 @@ func (c *call) selectUnmeasured(r *reply, trail store.Trail) error {
 			content.Length = content.FirstListing
 			return c.selectRanges(r)
 		}
+	}
+	r.length, r.write = -1, func(w io.Writer) error {
+		if response, ok := w.(http.ResponseWriter); ok {
+			_ = http.NewResponseController(response).Flush() // net/http would measure a short body.
+		}
+		if err := content.WriteRange(w, content.Whole()); err != nil {
+			wire.Explain(c.request, err)
+			panic(http.ErrAbortHandler) // Without a length, only a cut connection shows that bytes are missing.
+		}
+		return nil
 	}
 	return c.probe(r, content.Whole())
 }
