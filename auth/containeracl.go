@@ -57,30 +57,31 @@ func aclErrorf(format string, args ...any) error { return aclError(fmt.Sprintf(f
 
 func (e aclError) Error() string { return string(e) }
 
-// containerACLAllows applies a cleaned ACL. Of the referrer rules that match,
+// aclNames reports whether is holds for an entry of a cleaned ACL that is not a referrer rule.
+func aclNames(acl string, is func(entry string) bool) bool {
+	for entry := range strings.SplitSeq(acl, ",") {
+		if entry != "" && !strings.HasPrefix(entry, ".r:") && is(pytext.Unquote(entry)) {
+			return true
+		}
+	}
+	return false
+}
+
+// referrerOpens applies the referrer rules of a cleaned ACL. Of those that match,
 // the last one decides, and it opens listings only beside ".rlistings".
-func containerACLAllows(a Access, groups []string, referrer string) bool {
-	if a.ContainerACL == "" {
-		return false
+func referrerOpens(a Access, referrer string) (opens, matches bool) {
+	if !strings.Contains(a.ContainerACL, ".r:") {
+		return false, false
 	}
 	host := referrerHost(referrer)
-	var byReferrer, listings bool
 	for entry := range strings.SplitSeq(a.ContainerACL, ",") {
 		rule, isReferrer := strings.CutPrefix(entry, ".r:")
-		if !isReferrer {
-			group := pytext.Unquote(entry)
-			if slices.Contains(groups, group) {
-				return true
-			}
-			listings = listings || group == ".rlistings"
-			continue
-		}
 		pattern, negated := strings.CutPrefix(rule, "-")
-		if rule == "*" || pattern == host || strings.HasPrefix(pattern, ".") && strings.HasSuffix(host, pattern) {
-			byReferrer = !negated
+		if isReferrer && (rule == "*" || pattern == host || strings.HasPrefix(pattern, ".") && strings.HasSuffix(host, pattern)) {
+			matches = !negated
 		}
 	}
-	return byReferrer && (a.Object != "" || listings)
+	return matches && (a.Object != "" || aclNames(a.ContainerACL, func(entry string) bool { return entry == ".rlistings" })), matches
 }
 
 // urlHost finds the host in a URL. Unlike url.Parse, and like Swift, it is not

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,15 +14,18 @@ type grantKind int
 
 const (
 	noGrant grantKind = iota
-	anonymousGrant
-	userGrant
+	tempauthGrant
+	keystoneGrant
 	signedGrant
 )
 
 // Grant is what one request may do. The zero value allows nothing.
 type Grant struct {
 	kind     grantKind
-	user     *User
+	user     *User // nil for an anonymous caller
+	identity *Identity
+	// warn is set if a user of tempauth logged in by Keystone.
+	warn     *func(string)
 	referrer string
 	// A signed grant ends at account, and at container too if that is set.
 	account, container string
@@ -29,12 +33,12 @@ type Grant struct {
 
 // Anonymous returns the grant of a request with no credentials. The referrer
 // is its Referer header.
-func Anonymous(referrer string) Grant { return Grant{kind: anonymousGrant, referrer: referrer} }
+func Anonymous(referrer string) Grant { return Grant{kind: tempauthGrant, referrer: referrer} }
 
 // ForUser returns the grant of a user who has logged in.
 func ForUser(u User, referrer string) Grant {
 	u.Key = ""
-	return Grant{kind: userGrant, user: &u, referrer: referrer}
+	return Grant{kind: tempauthGrant, user: &u, referrer: referrer}
 }
 
 // ForAccount returns the grant of a signature made with an account's key.
@@ -45,16 +49,34 @@ func ForContainer(account, container string) Grant {
 	return Grant{kind: signedGrant, account: account, container: container}
 }
 
-// User returns the user who holds the grant, without the key.
+// User returns the user who holds the grant, without the key. For one of
+// Keystone's, Account is the project's name.
 func (g Grant) User() (u User, ok bool) {
-	if g.user == nil {
-		return User{}, false
+	switch {
+	case g.user != nil:
+		return *g.user, true
+	case g.identity != nil && g.identity.UserID != "":
+		return g.identity.user(), true
 	}
-	return *g.user, true
+	return User{}, false
+}
+
+// Account returns the account of the user who holds the grant, as it stands in a URL, or "".
+func (g Grant) Account() string {
+	switch {
+	case g.user != nil:
+		return g.user.StorageAccount()
+	case g.identity != nil && g.identity.ProjectID != "":
+		return wire.AccountPrefix + g.identity.ProjectID
+	}
+	return ""
 }
 
 // IsReseller reports whether a reseller holds the grant.
-func (g Grant) IsReseller() bool { return g.user != nil && g.user.Role == Reseller }
+func (g Grant) IsReseller() bool {
+	u, ok := g.User()
+	return ok && u.Role == Reseller
+}
 
 type grantKey struct{}
 
@@ -88,35 +110,30 @@ type Access struct {
 	ContainerACL string
 	// AccountACL is the account's ACL, as CleanAccountACL returns it.
 	AccountACL string
+	// AccountDomain is the id of the Keystone domain that the account belongs to, or "_unknown".
+	AccountDomain string
 }
 
 // Check returns nil if g allows a, and otherwise a *[Refusal]. Only an owner may
 // see and set keys and ACLs.
 func (g Grant) Check(a Access) (owner bool, err error) {
-	if g.kind == signedGrant {
+	var allowed bool
+	switch g.kind {
+	case signedGrant:
 		return false, g.checkScope(a)
-	}
-	account, ok := strings.CutPrefix(a.Account, wire.AccountPrefix)
-	if g.kind == noGrant || !ok {
-		return false, g.refuse(a)
-	}
-	if u := g.user; u != nil {
-		if u.Role == Reseller && account != "" && account[0] != '.' ||
-			u.Role != Member && u.Account == account && a.Action != Manage {
-			return true, nil
+	case keystoneGrant:
+		if owner, allowed = g.identity.allows(a, g.referrer); !allowed {
+			return false, g.identity.refuse(a)
 		}
+	case tempauthGrant:
+		if owner, allowed = g.tempauthAllows(a); !allowed && !g.keystoneWidens(a) {
+			return false, g.tempauthRefuses(a)
+		}
+		g.warnIfOnlyTempauth(a, allowed)
+	default:
+		return false, g.tempauthRefuses(a)
 	}
-	groups := g.groups()
-	if containerACLAllows(a, groups, g.referrer) {
-		return false, nil
-	}
-	switch level := accountACLLevel(a.AccountACL, groups); {
-	case level == admin:
-		return true, nil
-	case level == readWrite && a.Container != "", level >= readOnly && a.Action == Read:
-		return false, nil
-	}
-	return false, g.refuse(a)
+	return owner, nil
 }
 
 func (g Grant) checkScope(a Access) error {
@@ -129,24 +146,36 @@ func (g Grant) checkScope(a Access) error {
 	return nil
 }
 
-// groups returns the names by which an ACL can mean the holder.
-func (g Grant) groups() []string {
-	if g.user == nil {
-		return nil
-	}
-	groups := []string{g.user.Account, g.user.ID()}
-	if g.user.Role != Member {
-		groups = append(groups, g.user.StorageAccount())
-	}
-	return groups
+func (a Access) verb() string {
+	return [...]string{Read: "read", Write: "write to", Manage: "create or delete"}[a.Action]
 }
 
-func (g Grant) refuse(a Access) error {
-	verb := [...]string{Read: "read", Write: "write to", Manage: "create or delete"}[a.Action]
-	if g.user == nil {
-		return Refuse(Unauthenticated, "no valid token was sent, and no ACL lets anyone %s %s", verb, a.subject())
+// aclHeader names the container's ACL that bears on a, or is empty if none does.
+func (a Access) aclHeader() string {
+	switch {
+	case a.Action == Read && a.Container != "":
+		return "X-Container-Read"
+	case a.Object != "":
+		return "X-Container-Write"
 	}
-	return Refuse(Forbidden, "%s %q may not %s %s", g.user.Role, g.user.ID(), verb, a.subject())
+	return ""
+}
+
+func (a Access) refuseAnonymous() error {
+	return Refuse(Unauthenticated, "no valid token was sent, and no ACL lets anyone %s %s", a.verb(), a.subject())
+}
+
+// quoteAll returns a few of names, quoted and joined.
+func quoteAll(names []string, separator string) string {
+	const most = 8
+	quoted := make([]string, min(len(names), most))
+	for i := range quoted {
+		quoted[i] = fmt.Sprintf("%.100q", names[i])
+	}
+	if len(names) > most {
+		quoted = append(quoted, "…")
+	}
+	return strings.Join(quoted, separator)
 }
 
 // subject returns the path, quoted because a name may hold a newline.

@@ -4,6 +4,9 @@
 // signed form and an anonymous request each become a [Grant], which travels in
 // the request's context. Whoever holds the data asks the grant about each thing
 // that the request touches. Every no is a [Refusal] that says why.
+//
+// A grant follows the rules of Swift's tempauth filter or, if it was made by
+// [ForIdentity], those of keystoneauth.
 package auth
 
 import (

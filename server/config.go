@@ -7,12 +7,10 @@ import (
 	"io/fs"
 	"log/slog"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/fixture/seed"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -24,9 +22,10 @@ type Config struct {
 	// Ephemeral keeps the data in a temporary folder, never syncs it, and removes it at Close.
 	Ephemeral bool
 
-	// Users may log in. None means [auth.DefaultUsers].
+	// Users may log in. None means [auth.DefaultUsers]. Behind Keystone, those
+	// stand for the users of Swift's functional tests, and an account is a project.
 	Users []auth.User
-	// TokenLife is how long a token lasts. Zero means 24 hours.
+	// TokenLife is how long a token lasts. Zero means 24 hours, or behind Keystone, one.
 	TokenLife time.Duration
 	// PublicURL, such as "https://store.example:8443", starts the URLs that
 	// clients are given. If it is empty, each request's own scheme and host do.
@@ -65,6 +64,9 @@ type Config struct {
 
 	// Control turns on the control API, the journal and the X-Objstore-Reason header.
 	Control bool
+	// ControlToken, if set, is taken by the control API as a reseller's token that
+	// outlasts the clock and resets. It allows nothing else.
+	ControlToken string
 
 	// IdleTimeout is how long a client may stall. Zero means one minute, as in Swift.
 	IdleTimeout time.Duration
@@ -76,23 +78,17 @@ type Config struct {
 
 // complete returns the configuration with its defaults filled in, or what is wrong with it.
 func (c Config) complete() (Config, error) {
-	if len(c.Users) == 0 {
-		c.Users = auth.DefaultUsers()
-	}
 	if c.Now == nil {
 		c.Now = time.Now
 	}
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
 	c.IdleTimeout = cmp.Or(c.IdleTimeout, time.Minute)
 	c.PublicURL = strings.TrimRight(strings.TrimSpace(c.PublicURL), "/")
-	_, hasOwner := c.firstOwner()
 	switch {
 	case c.Ephemeral == (c.DataDir != ""):
 		return c, errors.New("choose either a data folder or an ephemeral server")
 	case c.IdleTimeout < 0:
 		return c, errors.New("the idle timeout must be positive")
-	case !hasOwner && !c.seed().IsEmpty():
-		return c, errors.New("a seed, containers and a temp URL key go to the first owner's account, but no user is an owner")
 	}
 	return c, cmp.Or(checkPublicURL(c.PublicURL), c.tidyPlaces())
 }
@@ -103,18 +99,4 @@ func checkPublicURL(text string) error {
 		return errors.New("the public URL must be a scheme and a host, such as https://store.example:8443")
 	}
 	return nil
-}
-
-func (c Config) seed() seed.Seed {
-	return seed.Seed{Files: c.Seed, Containers: c.Containers, TempURLKey: c.TempURLKey}
-}
-
-// firstOwner returns the first owner or, failing that, the first reseller, who owns an account too.
-func (c Config) firstOwner() (owner auth.User, ok bool) {
-	for _, role := range []auth.Role{auth.Owner, auth.Reseller} {
-		if i := slices.IndexFunc(c.Users, func(u auth.User) bool { return u.Role == role }); i >= 0 {
-			return c.Users[i], true
-		}
-	}
-	return c.Users[0], false
 }

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/api/radosgw"
 	"github.com/objstore/objstore/internal/api/swift"
 	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -34,7 +34,7 @@ type dialect interface {
 	Adjust(*cluster.Cluster)
 	FormRules(*store.Store) signing.FormRules
 	// Adapt returns the endpoints that stand in front of Swift's own.
-	Adapt(e swift.Endpoints, st *store.Store, users *auth.Service, publicURL string) (swift.Endpoints, error)
+	Adapt(e swift.Endpoints, st *store.Store, users *identity.Service, publicURL string) (swift.Endpoints, error)
 }
 
 func (c Config) dialect() (dialect, error) {
@@ -56,6 +56,6 @@ func (plainSwift) Prefix() string                           { return "" }
 func (plainSwift) StoragePath(account string) string        { return "/v1/" + pytext.Quote(account) }
 func (plainSwift) Adjust(*cluster.Cluster)                  {}
 func (plainSwift) FormRules(*store.Store) signing.FormRules { return nil }
-func (plainSwift) Adapt(e swift.Endpoints, _ *store.Store, _ *auth.Service, _ string) (swift.Endpoints, error) {
+func (plainSwift) Adapt(e swift.Endpoints, _ *store.Store, _ *identity.Service, _ string) (swift.Endpoints, error) {
 	return e, nil
 }

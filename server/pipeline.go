@@ -34,7 +34,7 @@ func (s *Server) pipeline() (http.Handler, error) {
 	uploads := agile.New(s.store, s.users)
 	routes := slices.Concat(
 		proxy.Routes(s.dialect.Prefix()),
-		keystone.Routes(keystone.Config{Users: s.users, PublicURL: s.cfg.PublicURL, StoragePath: s.storagePath, Now: s.clock.Now}),
+		keystone.Routes(keystone.Config{Users: s.users, PublicURL: s.cfg.PublicURL, StoragePath: s.storagePath, Regions: s.cfg.Regions, Now: s.clock.Now}, console.Greet(proxy.Elsewhere)),
 		uploads.Routes(),
 		console.Routes(),
 	)
@@ -67,9 +67,9 @@ func (s *Server) filtered(api http.Handler) (http.Handler, error) {
 
 func (s *Server) control(uploads *agile.Handler) *control.API {
 	return &control.API{
-		Clock: s.clock, Faults: new(control.Faults), Journal: new(control.Journal), Users: s.users, Store: s.store,
-		StorageURL: func(r *http.Request, u auth.User) string {
-			return s.baseURL(r) + s.storagePath(u.StorageAccount())
+		Clock: s.clock, Faults: new(control.Faults), Journal: new(control.Journal), Users: s.users, Store: s.store, Token: s.cfg.ControlToken,
+		StorageURL: func(r *http.Request, account string) string {
+			return s.baseURL(r) + s.storagePath(account)
 		},
 		Restart: func(ctx context.Context) error {
 			uploads.Reset()

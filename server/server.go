@@ -14,6 +14,7 @@ import (
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -24,7 +25,7 @@ type Server struct {
 	dialect dialect
 	cluster *cluster.Cluster
 	clock   *control.Clock
-	users   *auth.Service
+	users   *identity.Service
 	data
 
 	handler http.Handler
@@ -52,9 +53,12 @@ func NewContext(ctx context.Context, cfg Config) (*Server, error) {
 		return nil, err
 	}
 	s.network = s.newNetwork()
-	s.users, err = auth.NewService(auth.Config{
-		Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
+	s.users, err = identity.New(identity.Config{
+		Keystone: s.cluster.TempAuth == nil, Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
 	})
+	if err == nil {
+		err = s.checkSeed()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -71,15 +75,30 @@ func NewContext(ctx context.Context, cfg Config) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) applySeed(ctx context.Context) error {
-	return s.cfg.seed().Apply(ctx, s.store, s.Owner())
-}
-
 // Owner returns the user to give to a client that has no preference: the first
 // owner, whose account has the seed. If there is none, it is another user.
 func (s *Server) Owner() auth.User {
-	owner, _ := s.cfg.firstOwner()
+	owner, _, _, _ := s.users.Owner()
 	return owner
+}
+
+// Login is how a client logs in as [Server.Owner] by Keystone, where the user's Account is the project's name.
+type Login struct {
+	// KeystoneOnly means that the server has no other login.
+	KeystoneOnly bool
+	// The domains are given by their names.
+	UserDomain, ProjectDomain string
+	Region                    string
+}
+
+// Login returns what a client needs beside the owner's name and key.
+func (s *Server) Login() Login {
+	_, user, project, _ := s.users.Owner()
+	l := Login{s.users.IsKeystone(), user.Domain.Name, user.Domain.Name, s.cfg.Regions[0]}
+	if project != nil {
+		l.ProjectDomain = project.Domain.Name
+	}
+	return l
 }
 
 // ServeHTTP serves every route. After Close it answers 503.

@@ -21,9 +21,9 @@ type serverFlags struct {
 	Data      string `env:"OBJSTORE_DATA" rival:"ephemeral" placeholder:"DIR" help:"Data folder (default: ${data})."`
 	Ephemeral bool   `env:"OBJSTORE_EPHEMERAL" rival:"data" help:"Keep the data in a temporary folder, without syncs, and remove it on exit."`
 
-	User      []string `env:"OBJSTORE_USER" sep:"none" placeholder:"ACCOUNT:USER[:ROLE]=KEY" help:"A user, in place of the default ones. ROLE is owner, member or reseller. Repeat the flag, or separate users by commas."`
-	TokenLife duration `env:"OBJSTORE_TOKEN_LIFE" default:"24h" placeholder:"DURATION" help:"How long a token lasts (default ${default})."`
-	PublicURL string   `env:"OBJSTORE_PUBLIC_URL" placeholder:"URL" help:"Scheme and host of the URLs that clients are given (default: each request's own)."`
+	User      []string  `env:"OBJSTORE_USER" sep:"none" placeholder:"ACCOUNT:USER[:ROLE]=KEY" help:"A user, in place of the default ones. ROLE is owner, member or reseller. Repeat the flag, or separate users by commas."`
+	TokenLife *duration `env:"OBJSTORE_TOKEN_LIFE" placeholder:"DURATION" help:"How long a token lasts (default: 24h; behind Keystone, 1h)."`
+	PublicURL string    `env:"OBJSTORE_PUBLIC_URL" placeholder:"URL" help:"Scheme and host of the URLs that clients are given (default: each request's own)."`
 
 	clusterFlags `embed:""`
 
@@ -67,7 +67,7 @@ func (d *dialect) UnmarshalText(text []byte) error {
 func (f *serverFlags) config(ctx context.Context, logs io.Writer) (cfg server.Config, err error) {
 	cfg = server.Config{
 		DataDir: f.Data, Ephemeral: f.Ephemeral, Control: f.Ephemeral,
-		TokenLife: f.TokenLife.value, PublicURL: f.PublicURL, Digests: []crypto.Hash(f.AllowedDigests),
+		PublicURL: f.PublicURL, Digests: []crypto.Hash(f.AllowedDigests),
 		Dialect: server.Dialect(f.Dialect), AccountInURL: f.AccountInURL,
 		TempURL: tempurl.Options{
 			Methods:               f.TempurlMethods,
@@ -83,8 +83,11 @@ func (f *serverFlags) config(ctx context.Context, logs io.Writer) (cfg server.Co
 		return cfg, errors.New("--tls-cert and --tls-key go together; give both, or --tls alone for a self-signed certificate")
 	case f.AccountInURL && cfg.Dialect != server.Radosgw:
 		return cfg, errors.New("--account-in-url needs --dialect radosgw; Swift always has the account in the URL")
-	case f.TokenLife.value <= 0:
+	case f.TokenLife != nil && f.TokenLife.value <= 0:
 		return cfg, errors.New("--token-life must be positive, such as 1h")
+	}
+	if f.TokenLife != nil {
+		cfg.TokenLife = f.TokenLife.value
 	}
 	if f.Control != nil {
 		cfg.Control = *f.Control

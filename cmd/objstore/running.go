@@ -121,14 +121,14 @@ type variable struct{ name, value string }
 
 // clientVariables returns the environment that points Swift's clients at the server.
 func (r *running) clientVariables(keystone bool) []variable {
-	user := r.Owner()
+	user, login := r.Owner(), r.Login()
 	variables := []variable{{"ST_AUTH", r.url + "/auth/v1.0"}, {"ST_USER", user.ID()}, {"ST_KEY", user.Key}}
-	if keystone {
+	if keystone || login.KeystoneOnly {
 		variables = []variable{
-			{"OS_AUTH_URL", r.url + "/v3"}, {"OS_IDENTITY_API_VERSION", "3"}, {"OS_REGION_NAME", "RegionOne"},
-			{"OS_USERNAME", user.Name}, {"OS_PASSWORD", user.Key}, {"OS_USER_DOMAIN_NAME", "Default"},
-			{"OS_PROJECT_NAME", user.Account}, {"OS_PROJECT_DOMAIN_NAME", "Default"},
-			{"OS_DOMAIN_NAME", "Default"}, // gophercloud knows neither of the other two domains.
+			{"OS_AUTH_URL", r.url + "/v3"}, {"OS_IDENTITY_API_VERSION", "3"}, {"OS_REGION_NAME", login.Region},
+			{"OS_USERNAME", user.Name}, {"OS_PASSWORD", user.Key}, {"OS_USER_DOMAIN_NAME", login.UserDomain},
+			{"OS_PROJECT_NAME", user.Account}, {"OS_PROJECT_DOMAIN_NAME", login.ProjectDomain},
+			{"OS_DOMAIN_NAME", login.UserDomain}, // gophercloud knows neither of the other two domains.
 		}
 	}
 	if r.caFile != "" {

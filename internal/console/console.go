@@ -33,6 +33,17 @@ func Routes() wire.Routes {
 	return wire.Routes{wire.Under(strings.TrimSuffix(control.Prefix, "/"), http.HandlerFunc(serve))}
 }
 
+// Greet sends a browser that opens the root to the console, and leaves other clients to next.
+func Greet(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html") {
+			http.Redirect(w, r, control.Prefix, http.StatusFound)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	})
+}
+
 func serve(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()
 	h.Set("Content-Security-Policy", policy)

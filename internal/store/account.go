@@ -48,10 +48,28 @@ func (t *Tx) openAccount(at *place) (a metadata.Account, isNew bool, err error) 
 
 func (t *Tx) ensureAccount(at *place) (metadata.Account, error) {
 	a, isNew, err := t.openAccount(at)
-	if isNew {
+	if domain := t.projectDomain(&a, isNew); err == nil && (isNew || domain != a.ProjectDomain) {
+		a.ProjectDomain = domain
 		t.PutAccount(a)
 	}
 	return a, err
+}
+
+// unknownDomain is the project domain of an account that nobody from its project has written to.
+const unknownDomain = "_unknown"
+
+// projectDomain returns what keystoneauth would record as the domain of an account that the caller writes to.
+func (t *Tx) projectDomain(a *metadata.Account, isNew bool) string {
+	id, ok := t.grant.Identity()
+	_, project, _ := strings.Cut(a.Name, "_")
+	switch own := project == id.ProjectID; {
+	case !ok || t.cluster.TempAuth != nil:
+	case own && (isNew || a.ProjectDomain == unknownDomain || a.ProjectDomain == ""):
+		return id.ProjectDomain
+	case isNew:
+		return unknownDomain
+	}
+	return a.ProjectDomain
 }
 
 // Account is an account's record, and what it holds in each storage policy, by name.
@@ -98,10 +116,15 @@ func (h Handle) writeAccount(name string, action auth.Action, change AccountChan
 		if err := t.checkAccountQuotas(change.Quotas); err != nil {
 			return err
 		}
-		at, err := t.authorize(Path{Account: name}, action)
+		asked := action
+		if t.cluster.TempAuth == nil {
+			asked = auth.Write // keystoneauth keeps only deleting for resellers.
+		}
+		at, err := t.authorize(Path{Account: name}, asked)
 		if err != nil {
 			return err
 		}
+		at.action = action
 		var a metadata.Account
 		if a, created, err = t.openAccount(at); err != nil {
 			return err
@@ -109,6 +132,7 @@ func (h Handle) writeAccount(name string, action auth.Action, change AccountChan
 		if a.Meta, err = t.mergeMeta("account", a.Meta, change.Meta); err != nil {
 			return err
 		}
+		a.ProjectDomain = t.projectDomain(&a, created)
 		a.Quotas = merge(a.Quotas, change.Quotas)
 		assign(&a.ACL, change.ACL)
 		assign(&a.QuoteETags, change.QuoteETags)

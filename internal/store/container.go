@@ -54,6 +54,8 @@ func (h Handle) PutContainer(p Path, change ContainerChange) (created bool, err 
 			if err := t.prepareContainer(at, true); err != nil {
 				return err
 			}
+		} else if _, err := t.ensureAccount(at); err != nil {
+			return err
 		}
 		return t.changeContainer(at, change)
 	})

@@ -160,6 +160,9 @@ func (t *Tx) authorizeWith(p Path, action auth.Action, containerACLs bool) (*pla
 		at.container, at.hasContainer = t.Container(p.Account, p.Container)
 	}
 	access := auth.Access{Action: action, Account: p.Account, Container: p.Container, Object: p.Object, AccountACL: at.account.ACL}
+	if access.AccountDomain = at.account.ProjectDomain; !at.hasAccount {
+		access.AccountDomain = unknownDomain
+	}
 	switch {
 	case !containerACLs:
 	case action == auth.Read:

@@ -161,6 +161,10 @@ func (t *Tx) enterVersions(p Path, action auth.Action) (*place, error) {
 	if at != nil && !at.container.Versioned {
 		return nil, ErrNotVersioned
 	}
+	if refusal := new(auth.Refusal); errors.As(err, &refusal) {
+		refusal.Detail, _, _ = strings.Cut(refusal.Detail, "; X-Container-")
+		refusal.Detail += "; a container's ACLs do not extend to its old versions"
+	}
 	return at, err
 }
 

@@ -3,7 +3,6 @@ package servertest
 import (
 	"encoding/json"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/objstore/objstore/auth"
@@ -97,9 +96,7 @@ func (s *Server) Reset() {
 
 func (s *Server) control(method, name string, body []byte) []byte {
 	s.t.Helper()
-	reseller := s.cfg.Users[slices.IndexFunc(s.cfg.Users, isReseller)]
-	token := s.login(reseller.ID(), reseller.Key).Get("X-Auth-Token")
-	return s.call(method, s.URL+control.Prefix+name, http.Header{"X-Auth-Token": {token}}, body).Body.Bytes()
+	return s.call(method, s.URL+control.Prefix+name, http.Header{"X-Auth-Token": {s.cfg.ControlToken}}, body).Body.Bytes()
 }
 
 func ask[T any](s *Server, name string) (answer T) {

@@ -20,7 +20,8 @@ import (
 // Token returns a token of the owner that is good now.
 func (s *Server) Token() string {
 	s.t.Helper()
-	return s.login(s.User, s.Key).Get("X-Auth-Token")
+	token, _ := s.login()
+	return token
 }
 
 // Put stores an object, named as "container/object", and creates the container if need be.
@@ -46,7 +47,7 @@ func (s *Server) TempURL(method, name string, life time.Duration) string {
 	if err != nil {
 		s.t.Fatalf("servertest: %v", err)
 	}
-	link := tempurl.Link{Method: method, Path: object.Path, Expires: s.Now().Add(life)}
+	link := tempurl.Link{Method: method, Path: strings.TrimPrefix(object.Path, s.prefix()), Expires: s.Now().Add(life)}
 	switch digests := s.cfg.Digests; {
 	case slices.Contains(digests, crypto.SHA256):
 		link.Digest = crypto.SHA256
@@ -61,7 +62,12 @@ func (s *Server) TempURL(method, name string, life time.Duration) string {
 	if err != nil {
 		s.t.Fatalf("servertest: %v", err)
 	}
-	return s.URL + signed
+	return s.URL + s.prefix() + signed
+}
+
+// prefix returns the path prefix as it stands in a URL.
+func (s *Server) prefix() string {
+	return strings.TrimSuffix("/"+strings.Trim(s.cfg.PathPrefix, " /"), "/")
 }
 
 func (s *Server) objectURL(name string) string {
@@ -71,11 +77,6 @@ func (s *Server) objectURL(name string) string {
 		s.t.Fatalf(`servertest: name an object as "container/object", not as %q`, name)
 	}
 	return s.StorageURL + "/" + pytext.Quote(name)
-}
-
-func (s *Server) login(user, key string) http.Header {
-	s.t.Helper()
-	return s.call(http.MethodGet, s.AuthURL, http.Header{"X-Auth-User": {user}, "X-Auth-Key": {key}}, nil).Header()
 }
 
 // call serves a request in process, and fails the test unless it succeeds. It

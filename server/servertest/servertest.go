@@ -12,11 +12,11 @@
 package servertest
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"io/fs"
 	"net"
-	"net/http"
-	"slices"
 	"testing"
 
 	"github.com/objstore/objstore/auth"
@@ -26,14 +26,14 @@ import (
 // Server is a running server, and how to reach it as its first owner.
 type Server struct {
 	URL         string // such as "http://127.0.0.1:40123"
-	AuthURL     string // for v1 auth
+	AuthURL     string // for v1 auth, which a server behind Keystone lacks
 	KeystoneURL string // for Keystone v3, where the project is the part of User before its colon
 	StorageURL  string // the owner's account
 	User, Key   string // such as "test:tester" and "testing"
 	TempURLKey  string // set on the owner's account
 
 	t       testing.TB
-	handler http.Handler
+	handler *server.Server
 	cfg     server.Config
 }
 
@@ -51,15 +51,11 @@ func WithSeed(files fs.FS) Option { return func(cfg *server.Config) { cfg.Seed =
 // WithLike stands in for the cluster that published this document at /info.
 func WithLike(info []byte) Option { return func(cfg *server.Config) { cfg.Like = info } }
 
+// WithKeystone puts the server behind Keystone. Its clients log in at KeystoneURL.
+func WithKeystone() Option { return func(cfg *server.Config) { cfg.Auth = server.Keystone } }
+
 // WithConfig edits any other setting. Control stays on.
 func WithConfig(edit func(*server.Config)) Option { return edit }
-
-// controller is added to the users if they have no reseller, for the fixture's own use.
-func controller() auth.User {
-	return auth.User{Account: "servertest", Name: "control", Key: "servertest", Role: auth.Reseller}
-}
-
-func isReseller(u auth.User) bool { return u.Role == auth.Reseller }
 
 // New starts an ephemeral server on a free port of loopback.
 func New(tb testing.TB, options ...Option) *Server {
@@ -69,9 +65,7 @@ func New(tb testing.TB, options ...Option) *Server {
 		option(&cfg)
 	}
 	cfg.Control, cfg.Ephemeral = true, cfg.DataDir == ""
-	if !slices.ContainsFunc(cfg.Users, isReseller) {
-		cfg.Users = append(slices.Clone(cfg.Users), controller())
-	}
+	cfg.ControlToken = cmp.Or(cfg.ControlToken, rand.Text())
 	inner, err := server.New(cfg)
 	if err != nil {
 		tb.Fatalf("servertest: %v", err)
@@ -93,7 +87,7 @@ func New(tb testing.TB, options ...Option) *Server {
 		}
 	})
 	tb.Cleanup(s.showRefusals)
-	s.StorageURL = s.login(s.User, s.Key).Get("X-Storage-Url")
+	_, s.StorageURL = s.login()
 	return s
 }
 

@@ -12,7 +12,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -20,13 +20,13 @@ import (
 // Handler serves its [Handler.Routes]. It is safe for concurrent use.
 type Handler struct {
 	store    *store.Store
-	users    *auth.Service
+	users    *identity.Service
 	sessions sessions
 	uploads  uploads
 }
 
 // New returns a handler. It starts no goroutine, so it needs no closing.
-func New(st *store.Store, users *auth.Service) *Handler {
+func New(st *store.Store, users *identity.Service) *Handler {
 	return &Handler{store: st, users: users, uploads: uploads{store: st, limit: maxUploads}}
 }
 

@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/storage"
@@ -69,7 +70,7 @@ func (f *fixture) must(err error) {
 
 func (f *fixture) open() {
 	f.t.Helper()
-	users, err := auth.NewService(auth.Config{Users: auth.DefaultUsers(), Now: f.now})
+	users, err := identity.New(identity.Config{Now: f.now})
 	f.must(err)
 	f.store, err = store.Open(f.dir, store.Options{NoSync: true, Now: f.now, FS: f.fs})
 	f.must(err)

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/store"
 )
 
@@ -46,11 +45,8 @@ func (h *Handler) login(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (h *Handler) checkPassword(username, password string) (caller, error) {
-	t, err := h.users.Login(username, password)
-	if err != nil {
-		return caller{}, err
-	}
-	return caller{grant: auth.ForUser(t.User, ""), account: t.User.StorageAccount()}, nil
+	grant, err := h.users.Password(username, password)
+	return caller{grant: grant, account: grant.Account()}, err
 }
 
 func parseTokenLife(text string) (time.Duration, error) {

@@ -2,31 +2,21 @@ package keystone
 
 import (
 	"net/http"
+	"strings"
 
-	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
-const region = "RegionOne"
-
-// service is one entry of the catalog. It has the same URL on every interface.
-type service struct{ name, kind, url string }
-
-func (h *handler) services(r *http.Request, u auth.User, identityPath string) []service {
-	base := h.baseURL(r)
-	return []service{
-		{"swift", "object-store", base + h.StoragePath(u.StorageAccount())},
-		{"keystone", "identity", base + identityPath},
-	}
+// service is one entry of the catalog.
+type service struct {
+	ID        string            `json:"id"`
+	Name      string            `json:"name"`
+	Type      string            `json:"type"`
+	Endpoints []catalogEndpoint `json:"endpoints,omitempty"`
 }
 
-type v3Service struct {
-	ID        string       `json:"id"`
-	Name      string       `json:"name"`
-	Type      string       `json:"type"`
-	Endpoints []v3Endpoint `json:"endpoints"`
-}
-
-type v3Endpoint struct {
+type catalogEndpoint struct {
 	ID        string `json:"id"`
 	Interface string `json:"interface"`
 	Region    string `json:"region"`
@@ -34,90 +24,83 @@ type v3Endpoint struct {
 	URL       string `json:"url"`
 }
 
-func (h *handler) catalogV3(r *http.Request, u auth.User) (catalog []v3Service) {
-	for _, s := range h.services(r, u, "/v3") {
-		entry := v3Service{ID: s.name, Name: s.name, Type: s.kind}
-		for _, face := range []string{"public", "internal", "admin"} {
-			entry.Endpoints = append(entry.Endpoints, v3Endpoint{s.name + "-" + face, face, region, region, s.url})
+// catalog returns the services, with the URLs that lead to an account and to one version of this API.
+func (c *call) catalog(account, identityPath string) []service {
+	catalog := []service{{Name: "swift", Type: "object-store"}, {Name: "keystone", Type: "identity"}}
+	for i, path := range []string{c.StoragePath(account), identityPath} {
+		s := &catalog[i]
+		s.ID = c.id("service", s.Name)
+		for n, region := range c.Regions {
+			for _, face := range []string{"public", "internal", "admin"} {
+				names, url := []string{s.Name, face}, c.baseURL()+path
+				if n > 0 {
+					names = append(names, region)
+				}
+				if face == "admin" && c.Users.IsKeystone() { // It leads to no account.
+					url = strings.TrimSuffix(url, "/"+pytext.Quote(account))
+				}
+				s.Endpoints = append(s.Endpoints, catalogEndpoint{c.id("endpoint", names...), face, region, region, url})
+			}
 		}
-		catalog = append(catalog, entry)
 	}
 	return catalog
 }
 
-type v2Service struct {
-	Name      string       `json:"name"`
-	Type      string       `json:"type"`
-	Endpoints []v2Endpoint `json:"endpoints"`
-	Links     [0]link      `json:"endpoints_links"`
-}
-
-type v2Endpoint struct {
-	ID          string `json:"id"`
-	Region      string `json:"region"`
-	PublicURL   string `json:"publicURL"`
-	InternalURL string `json:"internalURL"`
-	AdminURL    string `json:"adminURL"`
-}
-
-func (h *handler) catalogV2(r *http.Request, u auth.User) (catalog []v2Service) {
-	for _, s := range h.services(r, u, "/v2.0") {
-		catalog = append(catalog, v2Service{Name: s.name, Type: s.kind, Endpoints: []v2Endpoint{{s.name, region, s.url, s.url, s.url}}})
+func (c *call) listCatalog() *failure {
+	if c.caller.Project == nil {
+		return plain(http.StatusForbidden, "You are not authorized to perform the requested action: an unscoped token has no catalog.")
 	}
-	return catalog
+	return list(c, "catalog", c.catalog(c.caller.Project.Account(), "/v3"))
 }
 
-// pageLinks ends a v3 listing, which always fits on one page.
-type pageLinks struct {
-	Self     string  `json:"self"`
-	Previous *string `json:"previous"`
-	Next     *string `json:"next"`
+type serviceRecord struct {
+	service
+	record
 }
 
-func (h *handler) listCatalog(w http.ResponseWriter, r *http.Request) *failure {
-	t, f := h.caller(r)
-	if f != nil {
-		return f
+func (c *call) services() []serviceRecord {
+	return each(c.catalog("", "/v3"), func(s service) serviceRecord {
+		s.Endpoints = nil
+		return serviceRecord{s, c.record("services", s.ID)}
+	})
+}
+
+func (c *call) listServices() *failure { return listForAdmin(c, "services", c.services()) }
+
+func (c *call) getService() *failure {
+	return get(c, "service", false, c.services(), func(s serviceRecord) string { return s.ID })
+}
+
+func (c *call) listEndpoints() *failure {
+	type endpointRecord struct {
+		catalogEndpoint
+		record
+		ServiceID string `json:"service_id"`
 	}
-	send(w, http.StatusOK, struct {
-		Catalog []v3Service `json:"catalog"`
-		Links   pageLinks   `json:"links"`
-	}{h.catalogV3(r, t.User), pageLinks{Self: h.baseURL(r) + r.URL.Path}})
-	return nil
-}
-
-// project is an account as listings show it. Version 2 calls it a tenant.
-type project struct {
-	ref
-	DomainID    string `json:"domain_id,omitempty"`
-	Description string `json:"description"`
-	Enabled     bool   `json:"enabled"`
-}
-
-func tenantOf(u auth.User) project { return project{ref: ref{u.Account, u.Account}, Enabled: true} }
-
-func (h *handler) listProjects(w http.ResponseWriter, r *http.Request) *failure {
-	t, f := h.caller(r)
-	if f != nil {
-		return f
+	const template = wire.AccountPrefix + "%(project_id)s"
+	var endpoints []endpointRecord
+	for _, s := range c.catalog(template, "/v3") {
+		for _, e := range s.Endpoints {
+			e.URL = strings.Replace(e.URL, pytext.Quote(template), template, 1)
+			endpoints = append(endpoints, endpointRecord{e, c.record("endpoints", e.ID), s.ID})
+		}
 	}
-	p := tenantOf(t.User)
-	p.DomainID = defaultDomain().ID
-	send(w, http.StatusOK, struct {
-		Projects []project `json:"projects"`
-		Links    pageLinks `json:"links"`
-	}{[]project{p}, pageLinks{Self: h.baseURL(r) + r.URL.Path}})
-	return nil
+	return listForAdmin(c, "endpoints", endpoints)
 }
 
-func (h *handler) listTenants(w http.ResponseWriter, r *http.Request) *failure {
-	t, f := h.caller(r)
-	if f != nil {
-		return f
-	}
-	send(w, http.StatusOK, struct {
-		Tenants []project `json:"tenants"`
-		Links   [0]link   `json:"tenants_links"`
-	}{Tenants: []project{tenantOf(t.User)}})
-	return nil
+type region struct {
+	ID          string   `json:"id"`
+	Description string   `json:"description"`
+	Parent      *string  `json:"parent_region_id"`
+	Links       selfLink `json:"links"`
+}
+
+func (c *call) regions() []region {
+	return each(c.Regions, func(name string) region { return region{ID: name, Links: c.record("regions", name).Links} })
+}
+
+func (c *call) listRegions() *failure { return list(c, "regions", c.regions()) }
+
+func (c *call) getRegion() *failure {
+	return get(c, "region", true, c.regions(), func(r region) string { return r.ID })
 }

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
+	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -33,10 +35,24 @@ func missing(attribute, target string) *failure {
 	return plain(http.StatusBadRequest, fmt.Sprintf("Expecting to find %s in %s.", attribute, target))
 }
 
-func (h *handler) fail(w http.ResponseWriter, r *http.Request, f *failure) {
+// forbidden refuses the caller an action, by its name in Keystone's policy.
+func (c *call) forbidden(action string) *failure {
+	return &failure{
+		http.StatusForbidden, "You are not authorized to perform the requested action: identity:" + action + ".",
+		auth.Refuse(auth.Forbidden, "user %q, with the roles %q, may not %s", c.caller.User.Name, c.caller.Identity.Roles, strings.ReplaceAll(action, "_", " ")),
+	}
+}
+
+// notFound keeps the id out of the log: people type secrets there by mistake.
+func notFound(kind, id string) *failure {
+	return &failure{http.StatusNotFound, fmt.Sprintf("Could not find %s: %.64s.", kind, id), fmt.Errorf("no %s has that id", strings.ToLower(kind))}
+}
+
+func (c *call) fail(f *failure) {
+	w, r := c.w, c.r
 	wire.Explain(r, f.reason)
 	if f.status == http.StatusUnauthorized {
-		w.Header().Set("Www-Authenticate", fmt.Sprintf("Keystone uri=%q", h.baseURL(r)+"/v3"))
+		w.Header().Set("Www-Authenticate", c.Users.Challenge(r))
 	}
 	type detail struct {
 		Code    int    `json:"code"`

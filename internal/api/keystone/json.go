@@ -8,7 +8,9 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"strings"
 
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
@@ -17,7 +19,11 @@ const maxBody = 112 << 10
 
 // receive reads a request's JSON. Its failures say where the fault is, and never
 // quote the body, which holds a key.
-func receive(r *http.Request, into any) *failure {
+func (c *call) receive(into any) *failure {
+	r := c.r
+	if mediaType, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";"); c.Users.IsKeystone() && !strings.HasSuffix(strings.ToLower(strings.TrimSpace(mediaType)), "json") {
+		return missing("application/json", "Content-Type header")
+	}
 	tooLarge := plain(http.StatusRequestEntityTooLarge, fmt.Sprintf("The request body is larger than %d bytes.", maxBody))
 	if r.ContentLength > maxBody {
 		return tooLarge
@@ -42,6 +48,64 @@ func receive(r *http.Request, into any) *failure {
 		return plain(http.StatusBadRequest, fmt.Sprintf("The request body is not valid JSON, at byte %d.", syntax.Offset))
 	}
 	return plain(http.StatusBadRequest, "The request body is not valid JSON.")
+}
+
+// answer sends an object that has one key.
+func answer[T any](c *call, status int, key string, value T) *failure {
+	send(c.w, status, map[string]T{key: value})
+	return nil
+}
+
+// list sends the items whose fields are as the query's filters say, on the one page that there ever is.
+func list[T any](c *call, key string, items []T) *failure {
+	kept := []T{}
+	for _, item := range items {
+		if c.selects(item) {
+			kept = append(kept, item)
+		}
+	}
+	type links struct {
+		Self     string  `json:"self"`
+		Previous *string `json:"previous"`
+		Next     *string `json:"next"`
+	}
+	page, _ := json.Marshal(kept) // Structs of strings and numbers always encode.
+	self, _ := json.Marshal(links{Self: c.baseURL() + c.r.URL.RequestURI()})
+	send(c.w, http.StatusOK, map[string]json.RawMessage{key: page, "links": self})
+	return nil
+}
+
+// selects applies each filter of the query that names one of item's text fields.
+func (c *call) selects(item any) bool {
+	if c.query() == "" {
+		return true
+	}
+	var fields map[string]json.RawMessage
+	text, _ := json.Marshal(item)
+	_ = json.Unmarshal(text, &fields)
+	for name, want := range c.query().All() {
+		var value *string
+		if json.Unmarshal(fields[name], &value) == nil && value != nil && *value != want {
+			return false
+		}
+	}
+	return true
+}
+
+// none is the endpoint of a list that is always empty here.
+func none(key string) func(*call) *failure {
+	return func(c *call) *failure { return list[ref](c, key, nil) }
+}
+
+func noneOf(key string) func(*call, *identity.User) *failure {
+	return func(c *call, _ *identity.User) *failure { return none(key)(c) }
+}
+
+func each[T, D any](items []T, describe func(T) D) (described []D) {
+	for _, item := range items {
+		described = append(described, describe(item))
+	}
+	return described
 }
 
 func send(w http.ResponseWriter, status int, document any) {

@@ -12,19 +12,19 @@ import (
 	"testing"
 	"time"
 
-	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/api/keystone"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // leaks reports whether text holds one of the default users' keys, or a token.
-var leaks = regexp.MustCompile(`testing|AUTH_tk`).MatchString
+var leaks = regexp.MustCompile(`testing|AUTH_tk|gAAAAA`).MatchString
 
 // cloud is Keystone for the default users, with tokens that last an hour.
 type cloud struct {
 	http.Handler
-	users   *auth.Service
+	users   *identity.Service
 	elapsed atomic.Int64 // on the clock since its start, in nanoseconds
 	reason  atomic.Pointer[error]
 }
@@ -37,11 +37,11 @@ func newCloud(t *testing.T, start time.Time, cfg keystone.Config) *cloud {
 		cfg.StoragePath = func(account string) string { return "/v1/" + pytext.Quote(account) }
 	}
 	var err error
-	if c.users, err = auth.NewService(auth.Config{Users: auth.DefaultUsers(), TokenLife: time.Hour, Now: cfg.Now}); err != nil {
+	if c.users, err = identity.New(identity.Config{TokenLife: time.Hour, Now: cfg.Now}); err != nil {
 		t.Fatal(err)
 	}
-	cfg.Users = c.users
-	routes := keystone.Routes(cfg)
+	cfg.Users, cfg.Regions = c.users, []string{"RegionOne"}
+	routes := keystone.Routes(cfg, http.NotFoundHandler())
 	c.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var notes wire.Notes
 		if routes.ServeHTTP(w, r.WithContext(wire.WithNotes(r.Context(), &notes))); notes.Reason != nil {
@@ -62,11 +62,12 @@ func fixedCloud(t *testing.T) *cloud {
 
 func (c *cloud) token(t *testing.T, id, key string) string {
 	t.Helper()
-	token, err := c.users.Login(id, key)
-	if err != nil {
-		t.Fatal(err)
+	r, w := httptest.NewRequest(http.MethodGet, "/auth/v1.0", nil), httptest.NewRecorder()
+	r.Header = http.Header{"X-Auth-User": {id}, "X-Auth-Key": {key}}
+	if c.users.ServeLogin(w, r); w.Code != http.StatusOK {
+		t.Fatalf("the login of %s got %d", id, w.Code)
 	}
-	return token.Value
+	return w.Header().Get("X-Auth-Token")
 }
 
 type answer struct{ *httptest.ResponseRecorder }
@@ -142,11 +143,11 @@ func TestVersionDiscovery(t *testing.T) {
 func TestUnknownRequests(t *testing.T) {
 	t.Parallel()
 	c := fixedCloud(t)
-	c.wantFailure(t, c.ask("GET /v3/users", ""), http.StatusNotFound, "only Keystone's login")
+	c.wantFailure(t, c.ask("GET /v3/OS-TRUST/trusts", ""), http.StatusNotFound, "no admin API, trusts or federation")
 	c.wantFailure(t, c.ask("GET /v2.0/tokens/AUTH_tk0/endpoints", ""), http.StatusNotFound, "could not be found")
-	revoke := c.ask("DELETE /v3/auth/tokens", "")
-	c.wantFailure(t, revoke, http.StatusMethodNotAllowed, "not allowed")
-	if got, want := revoke.Header().Get("Allow"), "GET, HEAD, POST"; got != want {
+	put := c.ask("PUT /v3/auth/tokens", "")
+	c.wantFailure(t, put, http.StatusMethodNotAllowed, "not allowed")
+	if got, want := put.Header().Get("Allow"), "DELETE, GET, HEAD, POST"; got != want {
 		t.Errorf("Allow = %s, want %s", got, want)
 	}
 }
@@ -184,7 +185,7 @@ func TestListings(t *testing.T) {
 	token := c.token(t, "test2:tester2", "testing2")
 	for path, want := range map[string]map[string]string{
 		"/v3/auth/catalog":  {"catalog.0.endpoints.0.url": "https://example.org/swift/v1", "links.self": "https://example.org/v3/auth/catalog"},
-		"/v3/auth/projects": {"projects": `[{"id":"test2","name":"test2","domain_id":"default","description":"","enabled":true}]`},
+		"/v3/auth/projects": {"projects.0.id": "test2", "projects.0.name": "test2", "projects.0.domain_id": "default", "projects.0.enabled": "true", "projects.1": ""},
 		"/v2.0/tenants":     {"tenants": `[{"id":"test2","name":"test2","description":"","enabled":true}]`},
 	} {
 		c.ask("GET "+path, "", "X-Auth-Token", token).want(t, http.StatusOK, want)

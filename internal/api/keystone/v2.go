@@ -3,10 +3,8 @@ package keystone
 import (
 	"cmp"
 	"net/http"
-	"path"
 
-	"github.com/objstore/objstore/auth"
-	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/identity"
 )
 
 type v2Auth struct {
@@ -30,7 +28,7 @@ type v2Token struct {
 	ID       string   `json:"id"`
 	IssuedAt string   `json:"issued_at"`
 	Expires  string   `json:"expires"`
-	Tenant   project  `json:"tenant"`
+	Tenant   tenant   `json:"tenant"`
 	AuditIDs []string `json:"audit_ids"`
 }
 
@@ -41,62 +39,100 @@ type v2User struct {
 	Links    [0]link `json:"roles_links"`
 }
 
-func (h *handler) loginV2(w http.ResponseWriter, r *http.Request) *failure {
+// tenant is what version 2 calls a project.
+type tenant struct {
+	ref
+	Description string `json:"description"`
+	Enabled     bool   `json:"enabled"`
+}
+
+func tenantOf(u *identity.User) tenant {
+	return tenant{ref: projectRef(u.DefaultProject).ref, Enabled: true}
+}
+
+type v2Service struct {
+	Name      string       `json:"name"`
+	Type      string       `json:"type"`
+	Endpoints []v2Endpoint `json:"endpoints"`
+	Links     [0]link      `json:"endpoints_links"`
+}
+
+type v2Endpoint struct {
+	ID          string `json:"id"`
+	Region      string `json:"region"`
+	PublicURL   string `json:"publicURL"`
+	InternalURL string `json:"internalURL"`
+	AdminURL    string `json:"adminURL"`
+}
+
+func (c *call) loginV2() *failure {
 	var req struct {
 		Auth v2Auth `json:"auth"`
 	}
-	if f := receive(r, &req); f != nil {
+	if f := c.receive(&req); f != nil {
 		return f
 	}
 	tenant := cmp.Or(req.Auth.TenantID, req.Auth.TenantName)
-	t, f := h.identifyV2(req.Auth, tenant)
+	p, f := c.proveV2(req.Auth, tenant)
+	if f == nil {
+		p.Project, f = c.projectFor(p.User, identity.Ref{ID: tenant})
+	}
 	if f != nil {
 		return f
 	}
-	if f := checkProject(t, tenant); f != nil {
-		return f
-	}
-	h.sendAccess(w, r, t)
-	return nil
+	return c.sendAccess(c.Users.Issue(p.Token, p.traded))
 }
 
-func (h *handler) identifyV2(a v2Auth, tenant string) (auth.Token, *failure) {
-	switch p := a.Password; {
+func (c *call) proveV2(a v2Auth, tenant string) (p proof, f *failure) {
+	p.Methods = identity.ByPassword
+	switch given := a.Password; {
 	case a.Token != nil:
-		t, err := h.Users.Validate(a.Token.ID)
+		from, err := c.Users.Validate(a.Token.ID)
 		if err != nil {
-			return auth.Token{}, unauthorized(err)
+			return p, unauthorized(err)
 		}
-		return t, nil
-	case p == nil:
+		p.User, p.traded, p.Methods = from.User, &from, from.Methods|identity.ByToken
+		return p, checkTradable(from)
+	case given == nil:
 		// On this answer, ncw/swift tries again without Rackspace's extension.
-		return auth.Token{}, missing("passwordCredentials or token", "auth")
-	case p.UserID == "" && p.Username == "":
-		return auth.Token{}, missing("username or userId", "passwordCredentials")
+		return p, missing("passwordCredentials or token", "auth")
+	case given.UserID == "" && given.Username == "":
+		return p, missing("username or userId", "passwordCredentials")
 	default:
-		return h.login(credentials{id: p.UserID, name: p.Username, key: p.Password, project: tenant})
+		p.User, f = c.checkTempauthKey(identity.Ref{ID: given.UserID, Name: given.Username}, given.Password, tenant)
+		return p, f
 	}
 }
 
-func (h *handler) validateV2(w http.ResponseWriter, r *http.Request) *failure {
-	t, f := h.inspect(r, path.Base(r.URL.Path))
+func (c *call) validateV2() *failure {
+	t, f := c.subject(c.ids[0], "validate_token", "admin")
+	if f == nil {
+		_, f = c.projectFor(t.User, identity.Ref{ID: c.query().Get("belongsTo")})
+	}
 	if f != nil {
 		return f
 	}
-	if f := checkProject(t, wire.Query(r.URL.RawQuery).Get("belongsTo")); f != nil {
-		return f
-	}
-	h.sendAccess(w, r, t)
-	return nil
+	return c.sendAccess(t)
 }
 
-func (h *handler) sendAccess(w http.ResponseWriter, r *http.Request, t auth.Token) {
+func (c *call) sendAccess(t identity.Token) *failure {
 	u := t.User
-	send(w, http.StatusOK, struct {
-		Access v2Access `json:"access"`
-	}{v2Access{
-		Token:   v2Token{t.Value, t.Issued.UTC().Format(microseconds), t.Expires.UTC().Format(seconds), tenantOf(u), auditIDs(t)},
-		User:    v2User{ref: ref{u.ID(), u.Name}, Username: u.Name, Roles: roles(u)},
-		Catalog: h.catalogV2(r, u),
-	}})
+	access := v2Access{
+		Token: v2Token{t.Value, t.Issued.UTC().Format(microseconds), t.Expires.UTC().Format(seconds), tenantOf(u), c.Users.AuditIDs(t)},
+		User:  v2User{ref: ref{u.ID, u.Name}, Username: u.Name, Roles: each(t.Identity.Roles, c.roleRef)},
+	}
+	for _, s := range c.catalog(u.DefaultProject.Account(), "/v2.0") {
+		url := s.Endpoints[0].URL
+		endpoints := each(c.Regions, func(region string) v2Endpoint { return v2Endpoint{s.Name, region, url, url, url} })
+		access.Catalog = append(access.Catalog, v2Service{Name: s.Name, Type: s.Type, Endpoints: endpoints})
+	}
+	return answer(c, http.StatusOK, "access", access)
+}
+
+func (c *call) listTenants() *failure {
+	send(c.w, http.StatusOK, struct {
+		Tenants []tenant `json:"tenants"`
+		Links   [0]link  `json:"tenants_links"`
+	}{Tenants: []tenant{tenantOf(c.caller.User)}})
+	return nil
 }

@@ -20,22 +20,25 @@ type version struct {
 	MediaTypes []mediaType `json:"media-types"`
 }
 
-func (h *handler) describeV3(w http.ResponseWriter, r *http.Request) *failure {
-	h.describe(w, r, "v3", version{ID: "v3.14", Updated: "2020-04-07T00:00:00Z"})
-	return nil
+// version describes one for discovery. Clients log in at its "self" link.
+func (c *call) version(root, id, updated string) version {
+	return version{
+		ID: id, Status: "stable", Updated: updated + "T00:00:00Z", Links: []link{{"self", c.baseURL() + "/" + root + "/"}},
+		MediaTypes: []mediaType{{"application/json", "application/vnd.openstack.identity-" + root + "+json"}},
+	}
 }
 
-func (h *handler) describeV2(w http.ResponseWriter, r *http.Request) *failure {
-	h.describe(w, r, "v2.0", version{ID: "v2.0", Updated: "2016-08-04T00:00:00Z"})
-	return nil
-}
+func (c *call) v3() version { return c.version("v3", "v3.14", "2020-04-07") }
+func (c *call) v2() version { return c.version("v2.0", "v2.0", "2016-08-04") }
 
-// describe answers version discovery. Clients log in at the "self" link.
-func (h *handler) describe(w http.ResponseWriter, r *http.Request, root string, v version) {
-	v.Status = "stable"
-	v.Links = []link{{"self", h.baseURL(r) + "/" + root + "/"}}
-	v.MediaTypes = []mediaType{{"application/json", "application/vnd.openstack.identity-" + root + "+json"}}
-	send(w, http.StatusOK, struct {
-		Version version `json:"version"`
-	}{v})
+func (c *call) describeV3() *failure { return answer(c, http.StatusOK, "version", c.v3()) }
+func (c *call) describeV2() *failure { return answer(c, http.StatusOK, "version", c.v2()) }
+
+func (c *call) listVersions() *failure {
+	versions := []version{c.v3()}
+	if !c.Users.IsKeystone() {
+		versions = append(versions, c.v2())
+	}
+	c.w.Header().Set("Location", versions[0].Links[0].Href)
+	return answer(c, http.StatusMultipleChoices, "versions", map[string][]version{"values": versions})
 }

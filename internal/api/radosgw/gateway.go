@@ -14,9 +14,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/api/swift"
 	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
@@ -36,14 +36,14 @@ type gateway struct {
 	Layout
 	swift     swift.Endpoints
 	store     *store.Store
-	users     *auth.Service
+	users     *identity.Service
 	names     *names // nil if the account is in the URL
 	publicURL string
 }
 
 // Adapt puts radosgw in front of Swift's endpoints. Unless the account is in the
 // URL, it makes the store's container names unique.
-func (l Layout) Adapt(e swift.Endpoints, st *store.Store, users *auth.Service, publicURL string) (_ swift.Endpoints, err error) {
+func (l Layout) Adapt(e swift.Endpoints, st *store.Store, users *identity.Service, publicURL string) (_ swift.Endpoints, err error) {
 	g := &gateway{Layout: l, swift: e, store: st, users: users, publicURL: publicURL}
 	if !l.AccountInURL {
 		if g.names, err = requireUniqueNames(st); err != nil {

@@ -17,11 +17,8 @@ import (
 // of a copy's other end filled in. It grants nothing: Swift's rules still apply.
 func (g *gateway) findAccounts(r *http.Request, at address) (_ *http.Request, account string, err error) {
 	grant, stale := g.users.Grant(r)
-	own := nobody
-	user, loggedIn := grant.User()
-	if loggedIn {
-		own = user.StorageAccount()
-	}
+	own := cmp.Or(grant.Account(), nobody)
+	_, loggedIn := grant.User()
 	if g.aboutOwnAccount(r, at) {
 		return r, own, nil
 	}

@@ -2,6 +2,7 @@ package swift
 
 import (
 	"errors"
+	"io"
 	"math"
 	"net/http"
 

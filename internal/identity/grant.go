@@ -1,0 +1,143 @@
+package identity
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/wire"
+)
+
+// Grant is the one way from a request's token to its rights. With a token that
+// is no good, it returns an *auth.Refusal and the grant that is left: none under
+// tempauth, and an anonymous caller's behind Keystone.
+func (s *Service) Grant(r *http.Request) (auth.Grant, error) {
+	value := r.Header.Get("X-Storage-Token")
+	if values := r.Header["X-Auth-Token"]; len(values) > 0 { // Even an empty one wins.
+		value = values[0]
+	}
+	if s.IsKeystone() {
+		id, err := s.identify(r, value)
+		return auth.ForIdentity(cmp.Or(id, new(auth.Identity)), r.Referer()), err
+	}
+	t, ours, err := s.open(value)
+	if err == nil && t.Credential != nil {
+		err = t.Credential.checkRules(r)
+	}
+	switch {
+	case !ours:
+		return s.tempauth.Grant(r)
+	case err != nil:
+		return auth.Grant{}, err
+	case t.Project == nil || t.Credential != nil:
+		return auth.ForIdentity(t.Identity, r.Referer()), nil
+	}
+	return auth.ForUser(*t.User.tempauth, r.Referer()).ViaKeystone(t.Identity, func(text string) { wire.Warn(r, "%s", text) }), nil
+}
+
+// identify does the work of Keystone's auth_token filter. It returns nil for an anonymous caller.
+func (s *Service) identify(r *http.Request, value string) (*auth.Identity, error) {
+	if value == "" {
+		return nil, nil
+	}
+	t, err := s.Validate(value)
+	if err != nil {
+		return nil, err
+	}
+	if values := r.Header["X-Service-Token"]; len(values) > 0 {
+		service, err := s.Validate(values[0])
+		if err != nil {
+			return nil, fmt.Errorf("X-Service-Token is no good, and spoils the user's token: %w", err)
+		}
+		both := *t.Identity
+		both.ServiceRoles = service.Identity.Roles
+		return &both, nil
+	}
+	if t.Credential != nil {
+		if err := t.Credential.checkRules(r); err != nil {
+			return nil, err
+		}
+	}
+	return t.Identity, nil
+}
+
+// Wrap returns the auth filter. It puts a grant in the context of each request that has none yet.
+func (s *Service) Wrap(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, ok := auth.FromContext(r.Context()); ok {
+			next.ServeHTTP(w, r)
+			return
+		}
+		g, err := s.Grant(r)
+		if _, loggedIn := g.User(); s.IsKeystone() && !loggedIn {
+			w = s.challenging(w, r, err)
+		} else if err != nil {
+			target, _ := wire.ParseTarget(r.URL.Path)
+			wire.Explain(r, err)
+			w.Header().Set("Www-Authenticate", wire.Challenge(target.Account))
+			wire.Page(http.StatusUnauthorized).Send(w)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(auth.NewContext(r.Context(), g)))
+	})
+}
+
+// challenging returns a writer that adds Keystone's challenge to a 401, and says what was wrong with the token, if anything.
+func (s *Service) challenging(w http.ResponseWriter, r *http.Request, badToken error) http.ResponseWriter {
+	return wire.Intercept(w, func(status int) bool {
+		if status == http.StatusUnauthorized {
+			w.Header().Add("Www-Authenticate", s.Challenge(r))
+		}
+		switch {
+		case badToken == nil:
+		case status == http.StatusUnauthorized:
+			wire.Explain(r, badToken)
+		default:
+			wire.Warn(r, "the request was served as an anonymous one, because %v", badToken)
+		}
+		return false
+	})
+}
+
+// Challenge returns the Www-Authenticate value that leads a client to Keystone.
+func (s *Service) Challenge(r *http.Request) string {
+	return fmt.Sprintf("Keystone uri=%q", wire.BaseURL(r, s.cfg.PublicURL)+"/v3")
+}
+
+// ServeLogin answers Swift's v1 login, which only tempauth has.
+func (s *Service) ServeLogin(w http.ResponseWriter, r *http.Request) {
+	if s.tempauth != nil {
+		s.tempauth.ServeLogin(w, r)
+		return
+	}
+	wire.Explain(r, errors.New("this cluster is behind Keystone, and has no v1 login: log in at /v3, or start objstore with --auth tempauth"))
+	wire.Page(http.StatusBadRequest).Send(w)
+}
+
+// Password returns the grant of PROJECT:USER, for a protocol that has tokens of its own, or an *auth.Refusal.
+func (s *Service) Password(id, key string) (auth.Grant, error) {
+	if s.tempauth != nil {
+		t, err := s.tempauth.Login(id, key)
+		if err != nil {
+			return auth.Grant{}, err
+		}
+		return auth.ForUser(t.User, ""), nil
+	}
+	for _, u := range s.Directory().Users {
+		for _, m := range u.Memberships {
+			if m.Project.Name+":"+u.Name == id && u.HasPassword(key) {
+				return auth.ForIdentity(m.identity, ""), nil
+			}
+		}
+	}
+	return auth.Grant{}, auth.Refuse(auth.BadLogin, "no such user, or a wrong key; a user's name has the form PROJECT:USER")
+}
+
+// Controls reports whether the holder of g may use the control API: a reseller, or Keystone's own administrator.
+func Controls(g auth.Grant) bool {
+	id, _ := g.Identity()
+	return g.IsReseller() || id.ProjectName == "admin" && id.ProjectDomain == DefaultDomain().ID && slices.Contains(id.Roles, "admin")
+}
