@@ -108,6 +108,8 @@ type Access struct {
 	Account, Container, Object string
 	// ContainerACL is the container's read or write ACL, whichever fits the action.
 	ContainerACL string
+	// HasACL means that the container has either ACL. It only improves the reason for a refusal.
+	HasACL bool
 	// AccountACL is the account's ACL, as CleanAccountACL returns it.
 	AccountACL string
 	// AccountDomain is the id of the Keystone domain that the account belongs to, or "_unknown".

@@ -48,9 +48,10 @@ func (g Grant) tempauthRefuses(a Access) error {
 	switch names := quoteAll(g.groups(), " or "); {
 	case a.ContainerACL != "":
 		refusal.Detail += fmt.Sprintf("; %s has %s, and would match this caller by %s", a.aclHeader(), quoteAll(strings.Split(a.ContainerACL, ","), ", "), names)
+	case !a.HasACL:
 	case a.aclHeader() != "":
 		refusal.Detail += fmt.Sprintf("; %s is not set, and would match this caller by %s", a.aclHeader(), names)
-	case a.Container != "":
+	default:
 		refusal.Detail += "; a container's ACLs never let anyone change the container itself, but an account's would match this caller by " + names
 	}
 	if g.identity == nil && aclNames(a.ContainerACL, func(entry string) bool { return strings.Contains(entry, "*") }) {

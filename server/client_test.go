@@ -54,6 +54,7 @@ func start(t *testing.T, edits ...func(*server.Config)) client {
 		for _, edit := range edits {
 			edit(cfg)
 		}
+		c.dataDir = cfg.DataDir
 	}))
 	c.token = c.Token()
 	return c

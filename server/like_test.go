@@ -61,7 +61,7 @@ func TestTheClustersLimitsHold(t *testing.T) {
 	c.do("GET ~").says("c\n")
 	c.do("GET ~/c?limit=3").is(412).says("Maximum limit is 2")
 
-	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/a"},{"path":"c/a"}]`).is(413).says("Number of object-backed segments must be <= 1")
+	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/a"},{"path":"c/a"}]`).is(413).says("Number of object-backed segments must be &lt;= 1")
 	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/b"},{"data":"eA=="}]`).is(400).mentions("at least 2 bytes")
 	c.send("POST ~?bulk-delete", "c/x\nc/y\n").mentions("Maximum Bulk Deletes: 1 per request")
 	c.put("d/l1", "", "X-Symlink-Target: c/b")

@@ -163,6 +163,7 @@ func (t *Tx) authorizeWith(p Path, action auth.Action, containerACLs bool) (*pla
 	if access.AccountDomain = at.account.ProjectDomain; !at.hasAccount {
 		access.AccountDomain = unknownDomain
 	}
+	access.HasACL = at.container.ReadACL != "" || at.container.WriteACL != ""
 	switch {
 	case !containerACLs:
 	case action == auth.Read:

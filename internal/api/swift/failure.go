@@ -54,7 +54,7 @@ func answerFor(err error) *wire.Response {
 	case errors.As(err, &invalid):
 		return wire.Message(http.StatusBadRequest, string(invalid))
 	case errors.As(err, &limit):
-		return &wire.Response{Status: http.StatusRequestEntityTooLarge, ContentType: wire.HTML, Body: string(limit)} // It quotes no user.
+		return wire.Message(http.StatusRequestEntityTooLarge, string(limit))
 	case errors.As(err, &link):
 		return wire.Text(http.StatusConflict, string(link))
 	case errors.As(err, &segment):
