@@ -16,18 +16,24 @@ func (r *running) selfSigned(f *serverFlags, address *net.TCPAddr) (cert tls.Cer
 	hosts := []string{"localhost", "127.0.0.1", "::1"}
 	if !address.IP.IsUnspecified() {
 		hosts = append(hosts, address.IP.String())
-	} else if name, err := os.Hostname(); err == nil {
-		hosts = append(hosts, name)
 	}
 	if public, err := url.Parse(strings.TrimSpace(f.PublicURL)); err == nil && public.Hostname() != "" {
-		hosts = append(hosts, public.Hostname())
+		if name := public.Hostname(); transport.CanCertify(name) {
+			hosts = append(hosts, name)
+		} else {
+			r.log.Warn("the certificate cannot name this host; spell it in --public-url as DNS does, with xn--", "host", name)
+		}
+	}
+	var machine []string // Each new container has a new name, and its clients must go on trusting the certificate.
+	if name, err := os.Hostname(); err == nil && transport.CanCertify(name) {
+		machine = append(machine, name)
 	}
 	if f.Ephemeral {
 		if r.tempDir, err = os.MkdirTemp("", "objstore-tls-"); err != nil {
 			return cert, err
 		}
 	}
-	if cert, r.caFile, err = transport.SelfSigned(cmp.Or(r.tempDir, f.Data), hosts); err != nil {
+	if cert, r.caFile, err = transport.SelfSigned(cmp.Or(r.tempDir, f.Data), hosts, machine...); err != nil {
 		return cert, fmt.Errorf("making a self-signed certificate: %w", err)
 	}
 	return cert, nil

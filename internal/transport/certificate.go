@@ -23,8 +23,9 @@ const (
 
 // SelfSigned returns the certificate in dir and the file by which clients can trust
 // it. It makes a new one only if there is none that is good for all of hosts,
-// so a client's trust lasts across restarts.
-func SelfSigned(dir string, hosts []string) (cert tls.Certificate, certFile string, err error) {
+// so a client's trust lasts across restarts. A new one is also good for extra,
+// which are names that may change without cause to replace it.
+func SelfSigned(dir string, hosts []string, extra ...string) (cert tls.Certificate, certFile string, err error) {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return cert, "", err
 	}
@@ -32,7 +33,7 @@ func SelfSigned(dir string, hosts []string) (cert tls.Certificate, certFile stri
 	if cert, err = tls.LoadX509KeyPair(certFile, keyFile); err == nil && covers(cert.Leaf, hosts) {
 		return cert, certFile, nil
 	}
-	certPEM, keyPEM, err := generate(hosts)
+	certPEM, keyPEM, err := generate(slices.Concat(hosts, extra))
 	if err != nil {
 		return cert, "", err
 	}
@@ -42,6 +43,9 @@ func SelfSigned(dir string, hosts []string) (cert tls.Certificate, certFile stri
 	cert, err = tls.X509KeyPair(certPEM, keyPEM)
 	return cert, certFile, err
 }
+
+// CanCertify reports whether a certificate can name host. It holds only addresses and ASCII names.
+func CanCertify(host string) bool { return net.ParseIP(host) != nil || madeOf([]byte(host), "-._") }
 
 func covers(cert *x509.Certificate, hosts []string) bool {
 	return time.Until(cert.NotAfter) > spare &&
