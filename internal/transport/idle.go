@@ -16,20 +16,31 @@ type idleConn struct {
 	limit time.Duration
 }
 
-// persist calls write, which carries on from the count that it is given, for
-// as long as bytes move. The kernel wakes a writer only once much of its buffer
-// is free, so one timeout proves nothing: the next try shows whether any is.
+// persist calls write, which carries on from the count that it is given, for as
+// long as bytes move. The kernel wakes a writer only once much of its buffer is
+// free, so only a new try shows whether any is. Tries are short, so that the
+// time at which bytes last moved is known closely.
 func (c *idleConn) persist(write func(done int64) (int64, error)) (done int64, err error) {
-	for retry := false; ; retry = true {
-		if err := c.SetWriteDeadline(time.Now().Add(c.limit)); err != nil {
+	for began, moved := time.Now(), (time.Time{}); ; {
+		if err := c.SetWriteDeadline(began.Add(c.try())); err != nil {
 			return done, err
 		}
 		n, err := write(done)
-		if done += n; !errors.Is(err, os.ErrDeadlineExceeded) || retry && n == 0 {
+		if done += n; !errors.Is(err, os.ErrDeadlineExceeded) {
 			return done, err
 		}
+		now := time.Now()
+		if n > 0 || moved.IsZero() {
+			moved = now
+		} else if began.Sub(moved) >= c.limit {
+			_ = c.Close() // No later write, such as TLS's goodbye, is to wait as long again.
+			return done, err
+		}
+		began = now
 	}
 }
+
+func (c *idleConn) try() time.Duration { return max(c.limit/60, 10*time.Millisecond) }
 
 func (c *idleConn) Write(p []byte) (int, error) {
 	n, err := c.persist(func(done int64) (int64, error) {

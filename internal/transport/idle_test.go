@@ -95,17 +95,33 @@ func connect(t *testing.T, limit time.Duration) (server *idleConn, client net.Co
 	return &idleConn{accepted.(*net.TCPConn), limit}, client
 }
 
-func TestAWriteThatMovesGoesOn(t *testing.T) {
+func TestAWriteEndsSoonAfterItsBytesStop(t *testing.T) {
 	t.Parallel()
-	c, _ := connect(t, time.Minute)
-	moves := []int64{0, 1, 5, 1, 0, 9}
-	done, err := c.persist(func(int64) (int64, error) {
-		n := moves[0]
-		moves = moves[1:]
-		return n, os.ErrDeadlineExceeded
-	})
-	if done != 7 || !errors.Is(err, os.ErrDeadlineExceeded) {
-		t.Errorf("stopped after %d bytes with %v, want a timeout after 7", done, err)
+	const second = time.Second
+	// These are the times at which the kernel finds room for one more byte.
+	for name, room := range map[string][]time.Duration{
+		"a client that never reads": {0, second / 2},
+		"a slow client":             {0, 59 * second, 119 * second, 179 * second, 180 * second},
+		"a client that was full":    {60 * second},
+	} {
+		c, _ := connect(t, time.Minute)
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			done, err := c.persist(func(done int64) (n int64, _ error) {
+				if int(done) < len(room) && time.Since(start) >= room[done] {
+					n = 1
+				}
+				time.Sleep(c.try()) // on the bubble's clock
+				return n, os.ErrDeadlineExceeded
+			})
+			stalled := time.Since(start) - room[len(room)-1]
+			if int(done) != len(room) || !errors.Is(err, os.ErrDeadlineExceeded) || stalled < time.Minute || stalled > 63*second {
+				t.Errorf("%s: stopped with %v after %d of %d bytes, and a stall of %s", name, err, done, len(room), stalled)
+			}
+		})
+		if _, err := c.Write([]byte("x")); !errors.Is(err, net.ErrClosed) {
+			t.Errorf("%s: a later write gave %v", name, err)
+		}
 	}
 }
 
