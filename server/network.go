@@ -10,7 +10,9 @@ import (
 )
 
 func (s *Server) newNetwork() *transport.Server {
-	return transport.NewServer(s, s.cfg.IdleTimeout, s.cfg.Logger)
+	// This only bounds memory. The cluster's own limits are checked on Swift's routes.
+	const room, most = 1 << 20, 1 << 30
+	return transport.NewServer(s, transport.Config{Idle: s.cfg.IdleTimeout, MaxHead: room + min(s.cluster.MaxRequestLine, most), Logger: s.cfg.Logger})
 }
 
 // Serve answers the connections that l accepts, and closes l when it returns.
@@ -31,5 +33,5 @@ func (s *Server) onWire(observed http.Handler) http.Handler {
 	return transport.LimitBodies(observed, s.cfg.IdleTimeout)
 }
 
-// admit stands between the observer and the faults.
-func (s *Server) admit(next http.Handler) http.Handler { return next }
+// admit stands between the observer and the faults, so that a refused head is logged and journalled.
+func (s *Server) admit(next http.Handler) http.Handler { return transport.Admit(next) }

@@ -29,7 +29,8 @@ func readMeta(h http.Header, prefix string) (meta metadata.Pairs) {
 		}
 	}
 	slices.SortFunc(meta, func(a, b metadata.Pair) int { return strings.Compare(a.Name, b.Name) })
-	return meta
+	// An archive can spell one name in two ways.
+	return slices.CompactFunc(meta, func(a, b metadata.Pair) bool { return a.Name == b.Name })
 }
 
 // readMetaChanges is readMeta for an account or a container, where X-Remove-…

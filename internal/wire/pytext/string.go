@@ -28,6 +28,18 @@ func Title(s string) string {
 	return string(out)
 }
 
+// Lower lower-cases s as str.lower does a header, whose bytes WSGI reads as Latin-1.
+// That breaks most UTF-8 letters of two bytes, by changing their first byte.
+func Lower(s string) string {
+	out := []byte(s)
+	for i, c := range out {
+		if 'A' <= c && c <= 'Z' || 'À' <= c && c <= 'Þ' && c != '×' {
+			out[i] = c | 0x20
+		}
+	}
+	return string(out)
+}
+
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 
 // Repr quotes s as repr() does.
