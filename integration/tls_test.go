@@ -50,3 +50,10 @@ func TestServeUsesAGivenCertificate(t *testing.T) {
 	runToEnd(t, cmd).expectComplaint(t, 1, "--tls-cert and --tls-key must be a matching pair")
 	expectEmptyFolder(t, cmd.Dir)
 }
+
+func TestAHostThatIsNotASCIIDoesNotStopTheStart(t *testing.T) {
+	t.Parallel()
+	p := serve(t, "--ephemeral", "--tls", "--public-url", "https://büro.example")
+	p.stop()
+	expectParts(t, p.log(), "the certificate cannot name this host", "xn--")
+}

@@ -116,7 +116,7 @@ func TestExtraction(t *testing.T) {
 		},
 		"attributes that cannot be headers": func(c client) {
 			for _, attribute := range [][2]string{
-				{"meta.a", "x\r\nX-B: y"}, {"meta.a", "x\x00"}, {"meta.a b", "x"}, {"meta.é", "x"},
+				{"meta.a", "x\r\nX-B: y"}, {"meta.a", "x\ry"}, {"meta.a:b", "x"}, {"meta.a\nb", "x"},
 				{"mime_type", "a/b\nc"}, {"mime_type", "a/" + strings.Repeat("b", 9000)},
 			} {
 				bad := tar.Header{Name: "bad", PAXRecords: map[string]string{"SCHILY.xattr.user." + attribute[0]: attribute[1]}}

@@ -28,12 +28,10 @@ type conn struct {
 
 	// The rest is about the request that is being served.
 
-	head     *head // nil if it is ordinary
-	response response
-	// phrase and fields go into the next write, which starts with the status line.
-	phrase string
-	fields []byte
-	held   *[]byte // nil unless writes are being gathered
+	head      *head // nil if it is ordinary
+	response  response
+	amendment amendment
+	held      *[]byte // nil unless writes are being gathered
 }
 
 // sendfileConn is a conn without TLS. net/http hands it the files that it is to send.

@@ -150,7 +150,20 @@ func TestNoHeaderCanSplitAnAnswer(t *testing.T) {
 		_, _ = r.Body.Read(make([]byte, 1))
 		_, _ = w.Write([]byte(body))
 	})), strings.Repeat(put+"Expect: 100-continue\r\n\r\n", 2))
-	if want := strings.Repeat("HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\nCafé: \x1b\r\nContent-Length: 19\r\n\r\n"+body, 2); output != want {
+	if want := strings.Repeat("HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\nContent-Length: 19\r\nCafé: \x1b\r\n\r\n"+body, 2); output != want {
 		t.Errorf("got %q, want %q", output, want)
+	}
+}
+
+func TestOddNamesEndAHeadOfAnySize(t *testing.T) {
+	t.Parallel()
+	for size := 4040; size < 4100; size++ { // The head's end falls on each side of the end of net/http's buffer.
+		long := strings.Repeat("x", size)
+		output := play(adapted(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			w.Header()["A b"], w.Header()["Long"], w.Header()["Date"] = []string{"1"}, []string{long}, nil
+		})), put+"\r\n")
+		if want := "HTTP/1.1 200 OK\r\nLong: " + long + "\r\nContent-Length: 0\r\nA b: 1\r\n\r\n"; output != want {
+			t.Fatalf("with %d bytes: %s", size, cmp.Diff(want, output))
+		}
 	}
 }

@@ -29,19 +29,24 @@ func (r *response) WriteHeader(status int) {
 	if r.begun = status >= http.StatusOK; !r.begun {
 		return
 	}
+	a := &r.conn.amendment
 	switch {
 	case r.refusal != nil && r.refusal.answer.Status == status:
-		r.conn.phrase = r.refusal.phrase
+		a.phrase = r.refusal.phrase
 	case status == wire.StatusClientDisconnect:
-		r.conn.phrase = wire.StatusText(status)
+		a.phrase = wire.StatusText(status)
 	}
-	for name, values := range r.Header() {
-		if wire.IsToken(name) {
-			continue
+	var dropped []string
+	for name := range r.Header() {
+		if !wire.IsToken(name) {
+			dropped = append(dropped, name)
 		}
-		for _, value := range values {
+	}
+	slices.Sort(dropped)
+	for _, name := range dropped {
+		for _, value := range r.Header()[name] {
 			if IsField(name, value) {
-				r.conn.fields = append(r.conn.fields, name+": "+value+"\r\n"...)
+				a.fields = append(a.fields, name+": "+value+"\r\n"...)
 			}
 		}
 	}
@@ -72,18 +77,38 @@ func (r *response) FlushError() error {
 
 func (r *response) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
+// amendment is a change to the head of the next answer.
+type amendment struct {
+	phrase string
+	fields []byte
+	// written is what net/http has written of that answer, which waits here until its head is whole.
+	written []byte
+}
+
+// apply returns the answer so far, once that holds the whole head. The fields go
+// last, because Python's clients read no header after one with such a name.
+func (a *amendment) apply(p []byte) (amended []byte, ok bool) {
+	a.written = append(a.written, p...)
+	end := bytes.Index(a.written, []byte("\r\n\r\n"))
+	if end < 0 {
+		return nil, false
+	}
+	head, rest := a.written[:end+len("\r\n")], a.written[end+len("\r\n"):]
+	if a.phrase != "" {
+		head = slices.Concat(head[:len("HTTP/1.1 200 ")], []byte(a.phrase), head[bytes.IndexByte(head, '\r'):])
+	}
+	return slices.Concat(head, a.fields, rest), true
+}
+
 func (c *conn) Write(p []byte) (int, error) {
-	if c.phrase == "" && c.fields == nil {
+	if c.amendment.phrase == "" && c.amendment.fields == nil {
 		return c.send(p)
 	}
-	statusLine, rest, _ := bytes.Cut(p, []byte("\r\n"))
-	if c.phrase != "" {
-		statusLine = slices.Concat(statusLine[:len("HTTP/1.1 200 ")], []byte(c.phrase))
-	}
-	whole := slices.Concat(statusLine, []byte("\r\n"), c.fields, rest)
-	c.phrase, c.fields = "", nil
-	if _, err := c.send(whole); err != nil {
-		return 0, err
+	if amended, ok := c.amendment.apply(p); ok {
+		c.amendment = amendment{}
+		if _, err := c.send(amended); err != nil {
+			return 0, err
+		}
 	}
 	return len(p), nil
 }
