@@ -43,8 +43,8 @@ func (c client) talk(text string) transcript {
 	return converse(c.t, conn, strings.NewReplacer(" ~", " "+account, "$token", "X-Auth-Token: "+c.token).Replace(text))
 }
 
-// ask is do, for an answer that only a transcript can hold.
-func (c client) ask(line string, header ...string) transcript {
+// rawDo is do, for an answer that only a transcript can hold.
+func (c client) rawDo(line string, header ...string) transcript {
 	c.t.Helper()
 	return c.talk(lastRequest(line, append(header, "$token")...))
 }
@@ -102,23 +102,23 @@ func TestMetadataThatNetHTTPRefuses(t *testing.T) {
 	each(t, map[string]func(client){
 		"an object's, by PUT and by POST": func(c client) {
 			c.put("c/o", "text", sent...)
-			c.ask("GET ~/c/o").starts("200").shows(returned...).holds("\r\n\r\ntext", 1)
+			c.rawDo("GET ~/c/o").starts("200").shows(returned...).holds("\r\n\r\ntext", 1)
 			c.do("POST ~/c/o", "X-Object-Meta-Café:1").is(202)
-			c.ask("HEAD ~/c/o").shows("X-Object-Meta-Café: 1").holds("-Meta-", 1)
+			c.rawDo("HEAD ~/c/o").shows("X-Object-Meta-Café: 1").holds("-Meta-", 1)
 		},
 		"with a body of any size": func(c client) {
 			for _, size := range []int{4 << 10, 1 << 20} {
 				c.put("c/o", strings.Repeat("~", size), sent...)
-				c.ask("GET ~/c/o").shows(returned...).holds("\r\n\r\n"+strings.Repeat("~", size), 1)
+				c.rawDo("GET ~/c/o").shows(returned...).holds("\r\n\r\n"+strings.Repeat("~", size), 1)
 			}
 		},
 		"an account's and a container's": func(c client) {
 			for target, prefix := range map[string]string{"~": "X-Account-Meta-", "~/c": "X-Container-Meta-"} {
 				sent, returned := oddMeta(prefix)
 				c.do("POST "+target, sent...).is(204)
-				c.ask("HEAD " + target).shows(returned...)
+				c.rawDo("HEAD " + target).shows(returned...)
 				c.do("POST "+target, "x-remove-"+prefix[2:]+"TEAM/owner: x", prefix+"A b:").is(204)
-				c.ask("GET "+target).shows(returned[2:]...).holds("Team/", 0).holds("A B", 0)
+				c.rawDo("GET "+target).shows(returned[2:]...).holds("Team/", 0).holds("A B", 0)
 				c.do("POST "+target, prefix+"Café: 1").is(400).says("Metadata must be valid UTF-8").mentions("Swift corrupts")
 				c.do("POST "+target, prefix+"\xff: 1").is(400).says("Metadata must be valid UTF-8")
 			}
@@ -126,31 +126,31 @@ func TestMetadataThatNetHTTPRefuses(t *testing.T) {
 		"a copy": func(c client) {
 			c.put("c/o", "", sent...)
 			want := append([]string{"X-Object-Meta-A B: new", "X-Object-Meta-Team/Owner: new"}, returned[2:]...)
-			c.ask("COPY ~/c/o", "Destination: c/copy", "x-object-meta-a b: new", "X-OBJECT-META-TEAM/OWNER: new").starts("201").shows(want...)
-			c.ask("HEAD ~/c/copy").shows(want...).holds("-Meta-", len(want))
+			c.rawDo("COPY ~/c/o", "Destination: c/copy", "x-object-meta-a b: new", "X-OBJECT-META-TEAM/OWNER: new").starts("201").shows(want...)
+			c.rawDo("HEAD ~/c/copy").shows(want...).holds("-Meta-", len(want))
 		},
 		"a symlink and a version": func(c client) {
 			c.do("PUT ~/v", "X-Versions-Enabled: true").is(201)
 			version := c.put("v/o", "", sent...).header.Get("X-Object-Version-Id")
 			c.put("c/link", "", "X-Symlink-Target: v/o")
-			c.ask("HEAD ~/c/link").shows(returned...)
+			c.rawDo("HEAD ~/c/link").shows(returned...)
 			c.put("v/o", "new")
-			c.ask("HEAD ~/v/o?version-id=" + version).shows(returned...)
+			c.rawDo("HEAD ~/v/o?version-id=" + version).shows(returned...)
 		},
 		"a link shows only what is public": func(c client) {
 			c.nobody().do(link("PUT", "c/o"), append([]string{"x-object-meta-public-café: 1"}, sent...)...).is(201)
 			c.nobody().talk(lastRequest(link("GET", "c/o"))).starts("200").shows("X-Object-Meta-Public-Café: 1").holds("-Meta-", 1)
-			c.ask("HEAD ~/c/o").shows(returned...)
+			c.rawDo("HEAD ~/c/o").shows(returned...)
 		},
 		"CORS exposes it": func(c client) {
 			c.do("POST ~/c", "X-Container-Meta-Access-Control-Allow-Origin: *").is(204)
 			c.put("c/o", "", sent...)
-			c.ask("HEAD ~/c/o", "Origin: http://a").holds(" x-object-meta-a b, ", 1).holds(" x-object-meta-team/owner, ", 1).holds(" x-object-meta-中文s, ", 1)
+			c.rawDo("HEAD ~/c/o", "Origin: http://a").holds(" x-object-meta-a b, ", 1).holds(" x-object-meta-team/owner, ", 1).holds(" x-object-meta-中文s, ", 1)
 		},
 		"an archive": func(c client) {
 			file := tar.Header{Name: "o", PAXRecords: map[string]string{"SCHILY.xattr.user.meta.café": "\x1b\x00", "SCHILY.xattr.user.meta.a/b": "1"}}
 			c.send("PUT ~/c?extract-archive=tar", entries(c.t, file), "X-Object-Meta-A/B: 1", "X-Object-Meta-a b: 2").mentions("Created: 1\n")
-			c.ask("HEAD ~/c/o").shows("X-Object-Meta-Café: \x1b\x00", "X-Object-Meta-A/B: 1", "X-Object-Meta-A B: 2")
+			c.rawDo("HEAD ~/c/o").shows("X-Object-Meta-Café: \x1b\x00", "X-Object-Meta-A/B: 1", "X-Object-Meta-A B: 2")
 		},
 	})
 }
@@ -172,8 +172,8 @@ func TestRequestsThatNetHTTPRefuses(t *testing.T) {
 		"an empty PUT that expects 100 Continue": func(c client) {
 			c.talk("PUT ~/c/o HTTP/1.1\r\n$token\r\nContent-Length: 0\r\nExpect: 100-continue\r\n\r\n"+lastRequest("GET ~/c", "$token")).
 				starts("100 Continue\r\n\r\nHTTP/1.1 201").holds("\r\n\r\no\n", 1)
-			c.ask("PUT ~/missing/o", "Expect: 100-continue").starts("404")
-			c.ask("PUT ~/c", "Expect: 100-continue").starts("202")
+			c.rawDo("PUT ~/missing/o", "Expect: 100-continue").starts("404")
+			c.rawDo("PUT ~/c", "Expect: 100-continue").starts("202")
 			c.raw("PUT ~/c/o", "", "Expect: 100-continue").is(411)
 		},
 		"another expectation": func(c client) { c.put("c/o", "x", "Expect: 200-ok") },
@@ -226,12 +226,12 @@ func TestLimitsOnAHead(t *testing.T) {
 				limits.header, limits.line, limits.metaCount, limits.extra)
 		})
 		pad := func(text string, size int) string { return text + strings.Repeat("x", size-len(text)) }
-		c.ask("HEAD ~/c", pad("A: ", limits.header-3)).starts("204")
-		c.ask("HEAD ~/c", pad("A: ", limits.header-2)).starts("400 Header Line Too Long").holds("max_header_size", 1)
+		c.rawDo("HEAD ~/c", pad("A: ", limits.header-3)).starts("204")
+		c.rawDo("HEAD ~/c", pad("A: ", limits.header-2)).starts("400 Header Line Too Long").holds("max_header_size", 1)
 
 		line := limits.line - len(" HTTP/1.1\r\n")
-		c.ask(pad("HEAD "+account+"/c?", line-1)).starts("204")
-		c.ask(pad("HEAD "+account+"/c?", line)).starts("414 Request URI Too Long").holds("max_request_line", 1)
+		c.rawDo(pad("HEAD "+account+"/c?", line-1)).starts("204")
+		c.rawDo(pad("HEAD "+account+"/c?", line)).starts("414 Request URI Too Long").holds("max_request_line", 1)
 
 		half := pad("a-b: ", len("a-b: ")+limits.header/2)
 		c.do("POST ~/c", half, half[:len(half)-1]).is(204)
@@ -243,12 +243,12 @@ func TestLimitsOnAHead(t *testing.T) {
 			}
 			return lines
 		}
-		const usual = 4 // ask's own
-		c.ask("HEAD ~/c", many(limits.headers-usual, "x")...).starts("204")
-		c.ask("GET ~/c", many(limits.headers-usual+1, "x")...).starts("431 Too many headers").holds(fmt.Sprint("got more than ", limits.headers+1, " headers"), 1)
+		const usual = 4 // rawDo's own
+		c.rawDo("HEAD ~/c", many(limits.headers-usual, "x")...).starts("204")
+		c.rawDo("GET ~/c", many(limits.headers-usual+1, "x")...).starts("431 Too many headers").holds(fmt.Sprint("got more than ", limits.headers+1, " headers"), 1)
 		if limits.header > 8000 {
-			c.ask("HEAD ~/c", many(8, pad("", 8000))...).starts("204")
-			c.ask("HEAD ~/c", many(9, pad("", 8000))...).starts("400 Headers Too Large")
+			c.rawDo("HEAD ~/c", many(8, pad("", 8000))...).starts("204")
+			c.rawDo("HEAD ~/c", many(9, pad("", 8000))...).starts("400 Headers Too Large")
 		}
 	}
 }
