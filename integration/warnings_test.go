@@ -38,8 +38,8 @@ func TestOrdinaryUseGivesNoWarning(t *testing.T) {
 	link := func(args ...string) string {
 		return p.url + strings.TrimSpace(p.swift(source, append([]string{"tempurl"}, args...)...))
 	}
-	curlOK(t, "--upload-file", source+"/plain.txt", link("PUT", "60", "/v1/AUTH_test/c/put.txt", "secret"))
-	curlOK(t, link("--iso8601", "--ip-range", "127.0.0.1", "GET", "60", "/v1/AUTH_test/c/big.bin", "own"))
+	curlOK(t, "--upload-file", source+"/plain.txt", link("PUT", "60", "/v1/AUTH_test/c/put.txt", "own"))
+	curlOK(t, link("--iso8601", "--ip-range", "127.0.0.1", "GET", "60", "/v1/AUTH_test/c/big.bin", "older"))
 	curlOK(t, link("--prefix-based", "GET", "60", "/v1/AUTH_test/c/plain.txt", "secret")+"&filename=a.txt&inline")
 	p.swift(source, "delete", "--all")
 

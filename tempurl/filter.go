@@ -3,7 +3,6 @@ package tempurl
 import (
 	"context"
 	"crypto"
-	"encoding/hex"
 	"errors"
 	"net/http"
 	"net/url"
@@ -100,23 +99,10 @@ func (f *Filter) Wrap(next http.Handler) http.Handler {
 			wire.Message(http.StatusBadRequest, "The header '"+name+"' is not allowed in this tempurl").Send(w)
 			return
 		}
-		f.warn(r, u)
 		edited := wire.Intercept(w, func(status int) bool { return f.finish(w, r, u, status) })
 		next.ServeHTTP(edited, f.narrow(r, u))
 		edited.WriteHeader(http.StatusOK) // as net/http does for a handler that wrote nothing
 	})
-}
-
-// warn notes what a good link will not do, though it seems to.
-func (f *Filter) warn(r *http.Request, u *use) {
-	signing.WarnOfQuery(r)
-	signing.WarnOfExpiry(r, "link", u.expiry.Unix())
-	if u.ignored != "" {
-		wire.Warn(r, "the link's limit is ignored: %s", u.ignored)
-	}
-	if lack := f.release.HexSHA512; lack != "" && len(u.signature) == hex.EncodedLen(crypto.SHA512.Size()) {
-		wire.Warn(r, `the real cluster will refuse this link: %s; write "sha512:" and base64`, lack)
-	}
 }
 
 // narrow returns the request that the handler sees.

@@ -1,6 +1,8 @@
 package tempurl
 
 import (
+	"crypto"
+	"encoding/hex"
 	"net/http"
 	"slices"
 	"strings"
@@ -98,6 +100,7 @@ func (f *Filter) verify(r *http.Request, sent params) (*use, error) {
 	}
 	c := p.claim(r.Method, expires, target)
 	if grant, ok := grantFor(c, sig, keys, target); ok {
+		f.warn(r, p, expires)
 		return &use{params: p, target: target, expiry: time.Unix(expires, 0), grant: grant}, nil
 	}
 
@@ -108,6 +111,18 @@ func (f *Filter) verify(r *http.Request, sent params) (*use, error) {
 		return nil, &auth.Refusal{Cause: auth.Mismatch, Detail: "the link is too new: " + string(p.ignored), SignedText: c.Text()}
 	}
 	return nil, sig.Mismatch(c.Text(), slices.Concat(keys.Account, keys.Container), c.Mistakes(r, p.expires), c.Alike()...)
+}
+
+// warn notes what a good link will not do, though it seems to.
+func (f *Filter) warn(r *http.Request, p params, expires int64) {
+	signing.WarnOfQuery(r)
+	signing.WarnOfExpiry(r, "link", expires)
+	if p.ignored != "" {
+		wire.Warn(r, "the link's limit is ignored: %s", p.ignored)
+	}
+	if lack := f.release.HexSHA512; lack != "" && len(p.signature) == hex.EncodedLen(crypto.SHA512.Size()) {
+		wire.Warn(r, `the real cluster will refuse this link: %s; write "sha512:" and base64`, lack)
+	}
 }
 
 // understood returns p without the parameters that are newer than the release, which passes over them.

@@ -17,7 +17,6 @@ import (
 	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/signing"
 	"github.com/objstore/objstore/internal/wire"
-	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -50,11 +49,13 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 	if c.Method != "" {
 		methods = []string{strings.ToUpper(strings.TrimSpace(c.Method))}
 	}
-	var allowed []string
+	var allowed, warnings []string
 	var refusal error
 	for _, request.Method = range methods {
-		if err := verify(request); err == nil {
-			allowed = append(allowed, request.Method)
+		var notes wire.Notes
+		if err := verify(request.WithContext(wire.WithNotes(ctx, &notes))); err == nil {
+			// The last method's warnings are kept, because HEAD comes before those that write.
+			allowed, warnings = append(allowed, request.Method), notes.Warnings
 		} else if refusal == nil || signing.IsUnexplained(refusal) && isNamedMismatch(err) {
 			refusal = err
 		}
@@ -64,8 +65,7 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 		return exitCode(1)
 	}
 	verdict := "good for " + strings.Join(allowed, " and ")
-	request.Method = allowed[len(allowed)-1] // HEAD comes before the methods that write.
-	if warnings := warningsOf(request); warnings != nil {
+	if warnings != nil {
 		verdict += ", but " + strings.Join(warnings, "; ")
 	}
 	_, err = fmt.Fprintln(env.stdout, verdict)
@@ -76,17 +76,6 @@ func (c *explainCmd) Run(ctx context.Context, env *environment) error {
 func isNamedMismatch(err error) bool {
 	refusal := new(auth.Refusal)
 	return errors.As(err, &refusal) && refusal.Cause == auth.Mismatch && !signing.IsUnexplained(err)
-}
-
-// warningsOf returns what the server would warn of in a good link.
-func warningsOf(request *http.Request) []string {
-	var notes wire.Notes
-	request = request.WithContext(wire.WithNotes(request.Context(), &notes))
-	expires, _ := wire.Query(request.URL.RawQuery).First(signing.ExpiresParam)
-	unix, _ := pytext.Int(expires)
-	signing.WarnOfQuery(request)
-	signing.WarnOfExpiry(request, "link", unix)
-	return notes.Warnings
 }
 
 // verifier returns the check of the server whose path this is.

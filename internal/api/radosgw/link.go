@@ -29,22 +29,10 @@ func (g *gateway) serveLink(w http.ResponseWriter, r *http.Request, at address) 
 		send(w, http.StatusBadRequest, invalidArgument)
 		return
 	}
-	warnOfLink(r)
 	// A link allows its method and no more, so Swift sees none of its query.
 	narrowed := at.request(auth.NewContext(r.Context(), auth.ForAccount(at.Account)), r)
 	narrowed.URL.RawQuery, narrowed.Header = "", g.swift.Cluster.TempURL.Incoming().Strip(r)
 	g.swift.Storage.ServeHTTP(wire.Intercept(w, func(status int) bool { return g.finishLink(w, r, at, status) }), narrowed)
-}
-
-// warnOfLink notes what a good link will not do, though it seems to.
-func warnOfLink(r *http.Request) {
-	q := wire.Query(r.URL.RawQuery)
-	expires, _ := parseExpiry(q.Get(signing.ExpiresParam)) // It has been verified.
-	signing.WarnOfQuery(r)
-	signing.WarnOfExpiry(r, "link", expires)
-	if q.Get(signing.IPRangeParam) != "" {
-		wire.Warn(r, "radosgw has no IP ranges, so the link works from every address")
-	}
 }
 
 // signer returns the account whose keys sign for an object, in a container that exists.

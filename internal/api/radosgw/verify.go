@@ -52,7 +52,15 @@ func (v Verifier) Verify(r *http.Request, keys auth.Keys) error {
 	if err != nil {
 		return err
 	}
-	return checkSignature(sig, keys, acceptedTexts(c), func() []signing.Mistake { return v.mistakes(r, c) })
+	if err := checkSignature(sig, keys, acceptedTexts(c), func() []signing.Mistake { return v.mistakes(r, c) }); err != nil {
+		return err
+	}
+	signing.WarnOfQuery(r)
+	signing.WarnOfExpiry(r, "link", expires)
+	if q.Get(signing.IPRangeParam) != "" {
+		wire.Warn(r, "radosgw has no IP ranges, so the link works from every address")
+	}
+	return nil
 }
 
 // missingParameter returns the first of a link's two parameters that is absent or empty.
