@@ -24,9 +24,9 @@ func (a answer) explains(texts ...string) answer {
 }
 
 // isQuiet checks that there is neither a reason nor a warning.
-func (a answer) isQuiet() answer {
+func (a answer) isQuiet() {
 	a.t.Helper()
-	return a.lacks("X-Objstore-Reason")
+	a.lacks("X-Objstore-Reason")
 }
 
 // formParts returns parts of a form, given as names and values in turn.

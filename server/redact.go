@@ -108,7 +108,7 @@ func redactQuery(query string) string {
 func redactPair(pair string) string {
 	const (
 		longestName   = 24 // Anything longer may be a secret that lost its name.
-		longestExpiry = 32 // Anything longer may be a signature that took its place, or ran on from it.
+		longestExpiry = 31 // Anything longer may be a signature that took its place, or ran on from it.
 	)
 	name, value, hasValue := strings.Cut(pair, "=")
 	switch plain := pytext.Unquote(name); {

@@ -14,6 +14,7 @@ const hexTwice = "the signature was put in hex, and then encoded again; encode t
 // It returns "" for any other text, and never quotes the text.
 func misspelling(text string) string {
 	_, afterColon, _ := strings.Cut(text, ":")
+	isGoodAs := func(cleaned string) bool { return cleaned != text && isHexMAC(cleaned) }
 	switch {
 	case text == "":
 		return ""
@@ -25,13 +26,13 @@ func misspelling(text string) string {
 		return "the signature is " + pythonBytes + "; use hexdigest()"
 	case strings.HasPrefix(text, "[") || strings.HasPrefix(text, "<") || text == "System.Byte[]":
 		return "the signature is the name of an object, such as a promise or an array, in place of its bytes in hex"
-	case isHexMAC(strings.TrimSpace(text)) && !isHexMAC(text):
+	case isGoodAs(strings.TrimSpace(text)):
 		return "the signature has whitespace around it, such as the newline that ends a command's output"
-	case isHexMAC(strings.TrimPrefix(text, "0x")) && !isHexMAC(text):
+	case isGoodAs(strings.TrimPrefix(text, "0x")):
 		return `the signature has "0x" before its hex`
-	case isHexMAC(strings.Trim(text, `"'\.,;)>`)) && !isHexMAC(text):
+	case isGoodAs(strings.Trim(text, `"'\.,;)>`)):
 		return "the signature has punctuation around it, such as a quote or a full stop copied with it"
-	case isHexMAC(strings.NewReplacer("-", "", ":", "", " ", "").Replace(text)) && !isHexMAC(text):
+	case isGoodAs(strings.NewReplacer("-", "", ":", "", " ", "").Replace(text)):
 		return "the signature has separators between its bytes; write bare lower-case hex"
 	case holdsHexMAC(text) || holdsHexMAC(afterColon):
 		return hexTwice
