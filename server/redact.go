@@ -79,10 +79,10 @@ func unescapeFully(s string) (plain string, ends []int) {
 // maySpellSecret spares ordinary text the regular expression. It looks in any
 // case for a piece of each of that one's branches.
 func maySpellSecret(s string) bool {
+	const lower = 'a' - 'A'
 	for i := range len(s) - 2 {
-		const lower = 'a' - 'A'
-		switch [...]byte{s[i] | lower, s[i+1] | lower, s[i+2] | lower} {
-		case [...]byte{'s', 'i', 'g'}, [...]byte{'_' | lower, 't', 'k'}, [...]byte{'2', '.', '0'}, [...]byte{'g', 'a', 'a'}:
+		switch a, b, c := s[i]|lower, s[i+1]|lower, s[i+2]|lower; {
+		case a == 's' && b == 'i' && c == 'g', s[i] == '_' && b == 't' && c == 'k', a == '2' && b == '.' && c == '0', a == 'g' && b == 'a' && c == 'a':
 			return true
 		}
 	}
@@ -112,7 +112,7 @@ func redactPair(pair string) string {
 	)
 	name, value, hasValue := strings.Cut(pair, "=")
 	switch plain := pytext.Unquote(name); {
-	case plain == "temp_url_expires" && len(redactText(value)) > longestExpiry:
+	case plain == "temp_url_sig" && hasValue, plain == "temp_url_expires" && len(value) > longestExpiry:
 		return name + "=" + redacted
 	case isHarmless(plain):
 		return redactText(pair)
