@@ -67,21 +67,28 @@ func openFile(path string, opts Options) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	blank, err := f.checkFormat()
-	if err == nil && blank && !opts.ReadOnly {
-		err = f.transact(markFormat)
-	}
-	if err == nil && !f.isAt(path) { // The process that had the lock has put another file there.
-		err = ErrLocked
-	}
-	if err != nil {
+	if err := f.adopt(path); err != nil {
 		return nil, errors.Join(err, f.bolt.Close())
-	}
-	if !blank && !opts.ReadOnly {
-		_ = os.Remove(path + draftSuffix) // A crash may have left one.
 	}
 	f.verdict.sound.Store(info == nil)
 	return f, nil
+}
+
+// adopt makes ready a file that has just been locked.
+func (f *file) adopt(path string) error {
+	blank, err := f.checkFormat()
+	switch {
+	case err != nil:
+		return err
+	case !f.isAt(path): // The process that had the lock has put another file there.
+		return ErrLocked
+	case f.bolt.IsReadOnly():
+		return nil
+	case blank:
+		return f.transact(markFormat)
+	}
+	_ = os.Remove(path + draftSuffix) // A crash may have left one.
+	return nil
 }
 
 func writeBlank(path string) error {

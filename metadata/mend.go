@@ -21,12 +21,11 @@ func (s *salvage) mend(verify func(Object) error) {
 	s.adoptLost()
 	s.adoptStale(verify)
 	s.placeContainers()
-	s.noteUnreadable()
-	held := s.held()
+	named, held := s.noteUnreadable(), s.held()
 	for _, id := range slices.Sorted(maps.Keys(s.containers)) {
 		c := s.containers[id]
-		if missing := c.Usage.Objects + c.Usage.Versions - held[id].Objects - held[id].Versions; missing > 0 {
-			s.notef("gave up %d of the objects in %q: their records are damaged or gone", missing, c.path())
+		if missing := c.Usage.Objects + c.Usage.Versions - held[id].Objects - held[id].Versions - named[id]; missing > 0 {
+			s.notef("gave up %d of the objects in %q whose names are lost", missing, c.path())
 		}
 	}
 	s.dropUnsound(verify)
@@ -152,7 +151,9 @@ func (s *salvage) ensureAccount(name string) {
 }
 
 // noteUnreadable names the records that failed their checksum and have no other copy. The name may be what is damaged.
-func (s *salvage) noteUnreadable() {
+// It returns how many objects it named, by their container's ID.
+func (s *salvage) noteUnreadable() map[int64]int64 {
+	named := map[int64]int64{}
 	for _, e := range s.unreadable {
 		path, restored := "", false
 		switch {
@@ -165,7 +166,9 @@ func (s *salvage) noteUnreadable() {
 		case (e.bucket == objectsBucket || e.bucket == versionsBucket) && len(e.key) > 8:
 			k := objectKey{int64(binary.BigEndian.Uint64(e.key)), parseSlot(string(e.key[8:]))}
 			path = s.path(k)
-			_, restored = s.objects[k]
+			if _, restored = s.objects[k]; !restored {
+				named[k.container]++
+			}
 		default: // Some of these keys are signatures.
 			s.notef("found damage: a value in %q", e.bucket)
 			continue
@@ -174,6 +177,7 @@ func (s *salvage) noteUnreadable() {
 			s.notef("gave up %q: its record is damaged", path)
 		}
 	}
+	return named
 }
 
 // dropUnsound gives up the objects whose bytes are damaged, and the names that point at a version that is gone.

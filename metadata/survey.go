@@ -127,11 +127,12 @@ func (s *survey) branch(bucket string, id uint64, elements []element, high []byt
 
 func (s *survey) leaf(bucket string, id uint64, elements []element) {
 	for _, e := range elements {
-		if e.isBucket != (bucket == "") || e.isBucket && len(e.value) < bucketHeaderSize {
+		switch {
+		case e.isBucket != (bucket == "") || e.isBucket && len(e.value) < bucketHeaderSize:
 			s.leaveUnreached(bucket, id, errPageTable)
-		} else if e.isBucket {
+		case e.isBucket:
 			s.bucket(string(e.key), id, e.value)
-		} else if s.record != nil {
+		case s.record != nil:
 			s.record(bucket, e.key, e.value)
 		}
 	}

@@ -78,6 +78,19 @@ func TestAFolderThatIsGoneOrReplacedIsLeftAlone(t *testing.T) {
 	}
 }
 
+func TestWritesResumeOnceTheFolderIsBack(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	if err := os.Rename(r.dir, r.dir+".moved"); err != nil {
+		t.Skipf("this system does not move an open folder: %v", err)
+	}
+	if err := r.tryPut("c/o", "refused"); !errors.Is(err, ErrFolderGone) {
+		t.Errorf("Put = %v, want ErrFolderGone", err)
+	}
+	r.must(os.Rename(r.dir+".moved", r.dir))
+	r.putText("c/o", "text")
+}
+
 func TestAWriteIsRefusedIfTheFolderGoesDuringItsCommit(t *testing.T) {
 	t.Parallel()
 	if runtime.GOOS == "windows" {

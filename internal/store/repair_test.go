@@ -100,8 +100,10 @@ func TestRepairOfBlobsWithNoMetadata(t *testing.T) {
 
 func TestARepairThatIsCutOffLosesNothing(t *testing.T) {
 	t.Parallel()
-	for cutAt, done := 1, false; !done; cutAt++ {
+	const allSteps = 13
+	for cutAt := 1; cutAt <= allSteps+1; cutAt++ {
 		t.Run(fmt.Sprint("step ", cutAt), func(t *testing.T) {
+			t.Parallel()
 			r := newRig(t)
 			r.putWith("c/o", "text", Attributes{ContentType: "will/rot"})
 			r.putText("c/sound", "sound")
@@ -113,8 +115,9 @@ func TestARepairThatIsCutOffLosesNothing(t *testing.T) {
 				}
 				return nil
 			})
-			_, err := repair(t.Context(), r.dir, disk, func(string) {})
-			done = err == nil || cutAt > 100
+			if _, err := repair(t.Context(), r.dir, disk, func(string) {}); (err == nil) != (cutAt > allSteps) {
+				t.Errorf("Repair = %v after %d steps", err, steps)
+			}
 
 			r.start() // A server may run before the next repair.
 			_ = r.store.sweep(t.Context())

@@ -112,6 +112,10 @@ func TestARealDiskThatFills(t *testing.T) {
 		}
 	}
 	r.putText("c/resumed", text)
+
+	r.fill(text)
+	r.fill("")
+	(&seeder{r: r}).reset(1)
 }
 
 func TestAMetadataFileThatCannotGrow(t *testing.T) {

@@ -75,9 +75,11 @@ func (s *Store) Reset(ctx context.Context) error {
 // was, empty, or reset. Nothing else may write meanwhile.
 func (s *Store) ResetTo(ctx context.Context, apply func(context.Context) error) error {
 	if b := s.baseline.Load(); b != nil {
-		if intact, err := s.restore(ctx, b); err != nil {
+		switch intact, err := s.restore(ctx, b); {
+		case errors.Is(err, ErrFull): // Emptying the store first makes room.
+		case err != nil:
 			return err
-		} else if intact {
+		case intact:
 			return s.announceContainers()
 		}
 	}
