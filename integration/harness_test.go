@@ -104,7 +104,10 @@ func serve(tb testing.TB, flags ...string) *process {
 		}
 	})
 	for lines := bufio.NewScanner(stdout); p.url == "" && lines.Scan(); {
-		assignment := strings.TrimPrefix(lines.Text(), "export ")
+		assignment, ok := strings.CutPrefix(lines.Text(), "export ")
+		if !ok {
+			continue
+		}
 		p.env = append(p.env, assignment)
 		if url, ok := strings.CutPrefix(assignment, "OBJSTORE_URL="); ok {
 			p.url = url

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/fixture/seed"
 	"github.com/objstore/objstore/tempurl"
 )
 
@@ -62,6 +63,12 @@ type Config struct {
 	Containers []string
 	TempURLKey string
 
+	// Setup is what a set-up file declares. The objstore command and
+	// servertest.WithConfigFile fill it in. Leave it nil otherwise.
+	Setup *seed.Plan
+
+	// Journal keeps the latest requests, which an owner can read at /_objstore/requests.
+	Journal bool
 	// Control turns on the control API, the journal and the X-Objstore-Reason header.
 	Control bool
 	// ControlToken, if set, is taken by the control API as a reseller's token that
@@ -78,6 +85,15 @@ type Config struct {
 
 // complete returns the configuration with its defaults filled in, or what is wrong with it.
 func (c Config) complete() (Config, error) {
+	if c.Setup == nil {
+		c.Setup = new(seed.Plan)
+	}
+	if !c.Setup.Directory.IsEmpty() {
+		if c.Auth == TempAuth {
+			return c, errors.New("the set-up file declares Keystone's domains, projects, roles or users, but the auth is tempauth, whose users are given by --user")
+		}
+		c.Auth = Keystone
+	}
 	if c.Now == nil {
 		c.Now = time.Now
 	}

@@ -19,7 +19,10 @@ func TestControlAccess(t *testing.T) {
 	for _, line := range []string{"POST /_objstore/reset", "GET /_objstore/clock", "DELETE /_objstore/faults", "GET /_objstore/requests", "POST /_objstore/accounts"} {
 		c.nobody().do(line).is(401)
 		c.withToken("AUTH_tkstale").do(line).is(401)
-		c.do(line).is(403).mentions(`{"error":`)
+		c.member().do(line).is(403).mentions(`{"error":`)
+		if line != "GET /_objstore/requests" { // An owner may read part of the journal.
+			c.do(line).is(403)
+		}
 	}
 	c.reseller().do("GET /_objstore/reset").is(405).has("Allow: POST")
 }

@@ -19,18 +19,14 @@ func (e *exchange) describe() {
 	}
 }
 
-// record brings the entry and the journal up to date with the handlers' notes.
-func (e *exchange) record() {
+// readNotes brings the entry up to date with the handlers' notes.
+func (e *exchange) readNotes() {
 	e.entry.User, e.entry.Warning = e.notes.User, redactText(strings.Join(e.notes.Warnings, "; "))
 	if reason := e.notes.Reason; reason != nil {
 		e.entry.Reason, e.entry.Cause = redactText(reason.Error()), ""
 		if refusal := new(auth.Refusal); errors.As(reason, &refusal) {
-			e.entry.Cause = refusal.Cause
+			e.entry.Cause, e.entry.SignedText = refusal.Cause, redactText(refusal.SignedText)
 		}
-	}
-	if e.underTest {
-		e.describe()
-		e.observer.journal.Record(&e.entry)
 	}
 }
 
@@ -66,7 +62,12 @@ func (e *exchange) log() {
 func (e *exchange) isRoutine() bool {
 	r := e.request
 	_, inProcess := e.ResponseWriter.(*wire.Recorder)
-	return r.URL.Path == e.observer.healthPath || r.Method == http.MethodGet && (inProcess || strings.HasPrefix(r.URL.Path, control.Prefix))
+	return e.isHealthCheck() || r.Method == http.MethodGet && (inProcess || strings.HasPrefix(r.URL.Path, control.Prefix))
+}
+
+func (e *exchange) isHealthCheck() bool {
+	prefix, ok := strings.CutSuffix(e.request.URL.Path, e.observer.healthPath)
+	return ok && (prefix == "" || prefix == e.observer.prefix) && e.notes.Account == ""
 }
 
 // optional returns an attribute that handlers leave out if the value is empty.

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -24,13 +26,14 @@ const reasonHeader = "X-Objstore-Reason"
 
 // observer gives each request an id, survives its panic, and logs and journals it.
 type observer struct {
-	routes     http.Handler
-	logger     *slog.Logger
-	now        func() time.Time
-	healthPath string
-	// These are nil unless control is on. The handler is routes behind the faults.
-	journal *control.Journal
+	routes             http.Handler
+	logger             *slog.Logger
+	now                func() time.Time
+	healthPath, prefix string
+	// faulty is routes behind the faults, if control is on. Only then are there eras.
 	faulty  http.Handler
+	eras    *store.Eras
+	journal *control.Journal // nil if none is kept
 }
 
 // exchange is one request being observed, and the writer of its response.
@@ -41,6 +44,8 @@ type exchange struct {
 	start    time.Time
 	notes    wire.Notes
 	entry    control.Request
+	era      *store.Era
+	body     watchedBody
 	sent     int64
 	// underTest means that faults and the journal apply. They pass over control
 	// and the console, and the requests that servertest itself makes in process.
@@ -48,23 +53,44 @@ type exchange struct {
 }
 
 func (o *observer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	ctx := r.Context()
+	if o.eras != nil {
+		ctx = o.eras.Enter(ctx)
+	}
 	_, inProcess := w.(*wire.Recorder)
-	e := &exchange{ResponseWriter: w, observer: o, request: r, start: time.Now()}
-	e.underTest = o.journal != nil && !inProcess && !strings.HasPrefix(r.URL.Path, control.Prefix)
+	e := &exchange{ResponseWriter: w, observer: o, request: r, start: time.Now(), era: store.EraOf(ctx)}
+	e.underTest = !inProcess && !strings.HasPrefix(r.URL.Path, control.Prefix)
 	e.entry = control.Request{Time: o.now().UTC(), Method: redactText(r.Method)}
 	e.entry.TransID = transactionID(e.entry.Time, r.Header.Get("X-Trans-Id-Extra"))
 	ids := []string{e.entry.TransID}
 	w.Header()["X-Trans-Id"], w.Header()["X-Openstack-Request-Id"] = ids, ids
+	if r = r.WithContext(wire.WithNotes(ctx, &e.notes)); r.ContentLength != 0 {
+		e.body = watchedBody{ReadCloser: r.Body, era: e.era}
+		r.Body = &e.body
+	}
 
 	defer e.log()
-	defer e.record()
+	defer e.finish()
 	defer e.recover()
-	if r = r.WithContext(wire.WithNotes(r.Context(), &e.notes)); e.underTest {
+	if e.underTest {
 		o.faulty.ServeHTTP(e, r)
 	} else {
 		o.routes.ServeHTTP(e, r)
 	}
 	e.WriteHeader(http.StatusOK)
+}
+
+// watchedBody counts a request's bytes, and fails once a reset has overtaken the request.
+type watchedBody struct {
+	io.ReadCloser
+	era  *store.Era
+	size int64
+}
+
+func (b *watchedBody) Read(p []byte) (int, error) {
+	n, err := b.ReadCloser.Read(p)
+	b.size += int64(n)
+	return n, cmp.Or(b.era.Err(), err)
 }
 
 // transactionID returns an id in Swift's form: "tx", 21 random digits, and the time.
@@ -88,9 +114,10 @@ func (e *exchange) WriteHeader(status int) {
 		return
 	}
 	e.entry.Status = status
-	if e.record(); e.observer.journal != nil && e.entry.Explanation() != "" {
+	if e.readNotes(); e.observer.eras != nil && e.entry.Explanation() != "" {
 		e.Header().Set(reasonHeader, headerText(e.entry.Explanation()))
 	}
+	e.record(e.promisedSize())
 	e.ResponseWriter.WriteHeader(status)
 }
 

@@ -1,10 +1,8 @@
 package server
 
 import (
-	"context"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/api/agile"
@@ -12,9 +10,7 @@ import (
 	"github.com/objstore/objstore/internal/api/swift"
 	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/fixture/control"
-	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
-	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
 // pipeline returns the way of every request:
@@ -22,31 +18,38 @@ import (
 //	transport → observe → faults → routes ┬ dialect → tempurl → formpost → auth → api/swift
 //	                                      └ api/keystone, api/agile, control, console
 func (s *Server) pipeline() (http.Handler, error) {
-	storage, err := s.filtered(swift.NewAPI(s.store, s.cfg.PublicURL, control.ListingLag))
+	proxy, err := s.proxy()
 	if err != nil {
 		return nil, err
 	}
-	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage, Health: s.health}
-	if proxy, err = s.dialect.Adapt(proxy, s.store, s.users, s.cfg.PublicURL); err != nil {
-		return nil, err
-	}
-	proxy.Login = s.front().Login(proxy.Login, s.baseURL)
 	uploads := agile.New(s.store, s.users)
-	routes := slices.Concat(
+	steering := s.control(uploads)
+	identity := keystone.Config{Users: s.users, PublicURL: s.cfg.PublicURL, StoragePath: s.storagePath, Regions: s.cfg.Regions, Now: s.clock.Now}
+	routes := s.guardLogins(slices.Concat(
 		proxy.Routes(s.dialect.Prefix()),
-		keystone.Routes(keystone.Config{Users: s.users, PublicURL: s.cfg.PublicURL, StoragePath: s.storagePath, Regions: s.cfg.Regions, Now: s.clock.Now}, console.Greet(proxy.Elsewhere)),
+		keystone.Routes(identity, console.Greet(proxy.Elsewhere)),
 		uploads.Routes(),
-		console.Routes(),
-	)
-	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, healthPath: s.dialect.Prefix() + "/healthcheck"}
-	if s.cfg.Control {
-		api := s.control(uploads)
-		s.store.ContainerLag = s.containerLag(api.Faults)
-		routes = append(routes, api.Routes()...)
-		observer.journal, observer.faulty = api.Journal, s.admit(s.front().Wrap(api.Faults.Wrap(routes)))
-	}
+		steering.Routes(),
+		console.Routes(s.site()),
+	))
+	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, healthPath: s.dialect.Prefix() + "/healthcheck", prefix: s.cfg.PathPrefix, journal: steering.Journal}
 	observer.routes = s.admit(s.front().Wrap(routes))
+	if observer.faulty = observer.routes; s.cfg.Control {
+		observer.faulty, observer.eras = s.admit(s.front().Wrap(steering.Faults.Wrap(routes))), steering.Eras
+	}
 	return s.onWire(observer), nil
+}
+
+// proxy returns Swift's endpoints, as the dialect shows them.
+func (s *Server) proxy() (swift.Endpoints, error) {
+	storage, err := s.filtered(swift.NewAPI(s.store, s.cfg.PublicURL, control.ListingLag))
+	if err != nil {
+		return swift.Endpoints{}, err
+	}
+	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage, Health: s.health}
+	proxy, err = s.dialect.Adapt(proxy, s.store, s.users, s.cfg.PublicURL)
+	proxy.Login = s.front().Login(proxy.Login, s.baseURL)
+	return proxy, err
 }
 
 // filtered puts the cluster's filters in front of the Swift API. Each leaves an auth.Grant.
@@ -56,7 +59,8 @@ func (s *Server) filtered(api http.Handler) (http.Handler, error) {
 		return nil, err
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !swift.IsBulk(s.cluster, r) {
+		target, _ := wire.ParseTarget(r.URL.Path)
+		if wire.NotesOf(r).Account = target.Account; !swift.IsBulk(s.cluster, r) {
 			filtered.ServeHTTP(w, r)
 			return
 		}
@@ -65,30 +69,4 @@ func (s *Server) filtered(api http.Handler) (http.Handler, error) {
 	}), nil
 }
 
-func (s *Server) control(uploads *agile.Handler) *control.API {
-	return &control.API{
-		Clock: s.clock, Faults: new(control.Faults), Journal: new(control.Journal), Users: s.users, Store: s.store, Token: s.cfg.ControlToken,
-		StorageURL: func(r *http.Request, account string) string {
-			return s.baseURL(r) + s.storagePath(account)
-		},
-		Restart: func(ctx context.Context) error {
-			uploads.Reset()
-			return s.resetData(ctx)
-		},
-	}
-}
-
 func (s *Server) baseURL(r *http.Request) string { return wire.BaseURL(r, s.cfg.PublicURL) }
-
-// containerLag asks the faults about an object, under its path in Swift and under the one that clients use.
-func (s *Server) containerLag(faults *control.Faults) func(store.Path, bool) time.Duration {
-	return func(p store.Path, deleted bool) time.Duration {
-		return faults.ContainerLag(deleted, func() []string {
-			var paths []string
-			for _, account := range []string{"/v1/" + p.Account, pytext.Unquote(s.storagePath(p.Account))} {
-				paths = append(paths, account+"/"+p.Container, account+"/"+p.Container+"/"+p.Object)
-			}
-			return paths
-		})
-	}
-}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/objstore/objstore/internal/api/swift"
+	"github.com/objstore/objstore/internal/fixture/control"
 	"github.com/objstore/objstore/internal/fixture/seed"
 	"github.com/objstore/objstore/internal/store"
 )
@@ -33,8 +35,9 @@ func (s *Server) applySeed(ctx context.Context) error {
 			}
 		}
 	}
-	if !seeded {
-		return nil
+	to := seed.Target{Store: s.store, Users: s.users, API: swift.NewAPI(s.store, "", control.ListingLag), Log: s.cfg.Logger}
+	if err := s.cfg.Setup.Apply(ctx, to); err != nil || !seeded {
+		return err
 	}
 	account, steward, _ := s.users.Steward(own.Account())
 	return s.cfg.seed().Apply(ctx, s.store.As(steward), account)

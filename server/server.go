@@ -10,6 +10,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"sync/atomic"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/cluster"
@@ -29,7 +30,9 @@ type Server struct {
 	data
 
 	handler http.Handler
-	network *transport.Server
+	// Whether any listener has been served, and whether one reaches beyond loopback.
+	listened, exposed atomic.Bool
+	network           *transport.Server
 
 	// Each request holds inUse for reading, so that Close can wait for them all.
 	inUse  sync.RWMutex
@@ -54,7 +57,7 @@ func NewContext(ctx context.Context, cfg Config) (*Server, error) {
 	}
 	s.network = s.newNetwork()
 	s.users, err = identity.New(identity.Config{
-		Keystone: s.cluster.TempAuth == nil, Users: cfg.Users, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
+		Keystone: s.cluster.TempAuth == nil, Users: cfg.Users, Plan: cfg.Setup.Directory, TokenLife: cfg.TokenLife, PublicURL: cfg.PublicURL, Now: s.clock.Now,
 	})
 	if err == nil {
 		err = s.checkSeed()

@@ -7,15 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
-	"time"
+
+	"github.com/alecthomas/kong"
 )
 
 type execCmd struct {
 	serverFlags `embed:""`
-	Keystone    bool     `env:"OBJSTORE_KEYSTONE" help:"Set the OS_* variables of a Keystone login, in place of ST_*."`
 	Command     []string `arg:"" passthrough:"partial" help:"The command and its arguments, after --."`
 }
 
@@ -26,42 +24,37 @@ const (
 	killedBy  = 128 // plus the signal's number
 )
 
-func (c *execCmd) Run(ctx context.Context, env *environment) error {
+func (c *execCmd) Run(ctx context.Context, command *kong.Context, env *environment) error {
 	if c.Command[0] == "--" {
 		c.Command = c.Command[1:]
 	}
 	if len(c.Command) == 0 {
 		return errors.New("name a command, as in: objstore exec -- make test")
 	}
-	c.Ephemeral = c.Ephemeral || c.Data == ""
+	if err := c.throwaway(command); err != nil {
+		return err
+	}
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, append(stopSignals(), syscall.SIGQUIT)...)
 	defer signal.Stop(signals)
-	server, err := c.start(ctx, env)
+	defer tuneRuntime(!c.Ephemeral)()
+	starting, started := signal.NotifyContext(ctx, stopSignals()...)
+	server, err := c.start(starting, env, "")
+	started()
 	if err != nil {
 		return err
 	}
 	child := exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)
 	child.Stdin, child.Stdout, child.Stderr = env.stdin, env.stdout, env.stderr
-	child.Env = slices.DeleteFunc(slices.Clone(env.variables), steersClients)
+	child.Env = withoutClientSettings(env.variables)
 	for _, v := range server.clientVariables(c.Keystone) {
 		child.Env = append(child.Env, v.name+"="+v.value)
 	}
 	code := supervise(child, signals, env)
-
-	// Whoever still has a request open has been left behind by the command.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-	defer cancel()
-	if err := server.stop(ctx); err != nil {
+	if err := server.abandon(ctx); err != nil {
 		env.complain(err)
 	}
 	return exitCode(code)
-}
-
-// steersClients reports whether a variable could send a client to another cloud.
-func steersClients(assignment string) bool {
-	name := strings.ToUpper(assignment) // Windows ignores case.
-	return strings.HasPrefix(name, "OS_") || strings.HasPrefix(name, "ST_")
 }
 
 // supervise runs child to its end, and passes signals on to it. It returns the exit code.

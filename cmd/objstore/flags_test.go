@@ -2,8 +2,10 @@ package main
 
 import (
 	"crypto"
-	"io"
+	"fmt"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/fixture/setup"
 	"github.com/objstore/objstore/server"
 )
 
@@ -35,8 +38,8 @@ func TestFlagsAndVariablesAsPeopleWriteThem(t *testing.T) {
 	}{
 		"no command":            {"--data d", nil, func(c *config) { c.DataDir = "d" }},
 		"ephemeral":             {"--ephemeral", nil, func(c *config) { c.Ephemeral, c.Control = true, true }},
-		"control off":           {"--ephemeral --no-control", nil, func(c *config) { c.Ephemeral = true }},
-		"control off by name":   {"--ephemeral", []string{"OBJSTORE_CONTROL=No\r"}, func(c *config) { c.Ephemeral = true }},
+		"control off":           {"--ephemeral --no-control", nil, func(c *config) { c.Ephemeral, c.Journal = true, false }},
+		"control off by name":   {"--ephemeral", []string{"OBJSTORE_CONTROL=No\r"}, func(c *config) { c.Ephemeral, c.Journal = true, false }},
 		"switch with CRLF":      {"serve", []string{"OBJSTORE_EPHEMERAL=TRUE\r"}, func(c *config) { c.Ephemeral, c.Control = true, true }},
 		"folder with CRLF":      {"serve", []string{"OBJSTORE_DATA= my data\r"}, func(c *config) { c.DataDir = "my data" }},
 		"folder not in UTF-8":   {"--data caf\xe9", nil, func(c *config) { c.DataDir = "caf\xe9" }},
@@ -58,11 +61,11 @@ func TestFlagsAndVariablesAsPeopleWriteThem(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			got, err := mustParse(t, c.line, c.variables...).Serve.config(t.Context(), io.Discard)
+			got, err := mustParse(t, c.line, c.variables...).Serve.config(t.Context(), nil)
 			if err != nil {
 				t.Fatal(err)
 			}
-			want, err := mustParse(t, "serve").Serve.config(t.Context(), io.Discard)
+			want, err := mustParse(t, "serve").Serve.config(t.Context(), nil)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -88,7 +91,7 @@ func TestEveryServeFlagHasAVariableThatMayBeEmpty(t *testing.T) {
 		}
 		for _, blank := range []string{"", " \r"} {
 			got := mustParse(t, "serve", name+"="+blank)
-			if diff := cmp.Diff(want.Serve.serverFlags, got.Serve.serverFlags, cmp.AllowUnexported(duration{}, serverFlags{})); diff != "" {
+			if diff := cmp.Diff(want.Serve.serverFlags, got.Serve.serverFlags, cmpopts.IgnoreUnexported(setup.Flags{})); diff != "" {
 				t.Errorf("with %s=%q (-want +got):\n%s", name, blank, diff)
 			}
 		}
@@ -124,6 +127,41 @@ func TestAnAddressWithoutAHostIsOnLoopback(t *testing.T) {
 	} {
 		if got := withHost(address); got != want {
 			t.Errorf("withHost(%q) = %q, want %q", address, got, want)
+		}
+	}
+}
+
+func TestAFlagBeatsItsVariableWhichBeatsTheFile(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	file := filepath.Join(dir, "objstore.yaml")
+	if err := os.WriteFile(file, []byte("listen: file\npublic-url: file\ntemp-url-key: file\ndata: kept\nno-control: yes\nregion: [a, b]\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for line, wantData := range map[string]string{"serve": filepath.Join(dir, "kept"), "serve --ephemeral": "", "fixture": ""} {
+		cli, env := new(commands), &environment{variables: []string{"OBJSTORE_CONFIG=" + file, "OBJSTORE_LISTEN=variable", "OBJSTORE_PUBLIC_URL=variable"}}
+		command, err := parse(cli, split(line+" --listen flag"), env)
+		if err != nil {
+			t.Fatal(err)
+		}
+		f := &cli.Serve.serverFlags
+		if line == "fixture" {
+			f = &cli.Fixture.serverFlags
+			err = f.throwaway(command)
+		} else {
+			err = f.ReadFile(command)
+		}
+		if got := fmt.Sprint(f.Listen, " ", f.PublicURL, " ", f.TempURLKey, " ", f.Region, " ", *f.Control); err != nil || got != "flag variable file [a b] false" || f.Data != wantData {
+			t.Errorf("%s: got %s, the folder %q and %v", line, got, f.Data, err)
+		}
+	}
+}
+
+func TestAMisspeltWordGetsASuggestion(t *testing.T) {
+	t.Parallel()
+	for line, want := range map[string]string{"fixtrue": `did you mean "fixture"?`, "srve": `did you mean "serve"?`, "--ephemral": `"--ephemeral"`} {
+		if _, err := parse(new(commands), split(line), &environment{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", line, err, want)
 		}
 	}
 }

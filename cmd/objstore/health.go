@@ -30,7 +30,7 @@ func (c *healthCmd) Run(ctx context.Context, env *environment) error {
 	client := &http.Client{Timeout: 2 * time.Second, Transport: &http.Transport{
 		TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, DisableKeepAlives: true,
 	}}
-	for deadline := env.now().Add(c.Wait.value); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := env.now().Add(c.Wait.Duration); ; time.Sleep(20 * time.Millisecond) {
 		var firstErr error
 		for _, url := range urls {
 			err := ping(ctx, client, url+"/healthcheck")

@@ -18,12 +18,13 @@ import (
 type commands struct {
 	Serve          serveCmd          `kong:"cmd,default='withargs',set='listen=127.0.0.1:8080',set='data=./objstore-data',set='log_level=info',help='Serve the Swift API. This is the default command.'"`
 	Exec           execCmd           `kong:"cmd,set='listen=127.0.0.1:0',set='data=a temporary one',set='log_level=warn',help='Run a command against a throwaway server.'"`
+	Fixture        fixtureCmd        `kong:"cmd,set='listen=127.0.0.1:0',set='data=a temporary one',set='log_level=warn',help='Serve for a test suite until stdin closes. Prints one line of JSON when it is ready.'"`
 	Tempurl        tempURLCmd        `cmd:"" help:"Print a signed link."`
 	FormSignature  formSignatureCmd  `cmd:"" help:"Print the signature of an upload form, or the whole form."`
 	AgileSignature agileSignatureCmd `cmd:"" help:"Print an X-Agile-Signature header."`
 	Explain        explainCmd        `cmd:"" help:"Say whether a link is good, and if not, why. Needs no server."`
 	Health         healthCmd         `cmd:"" help:"Exit with 0 once a server answers."`
-	Check          checkCmd          `cmd:"" help:"Verify the data folder of a stopped server."`
+	Check          checkCmd          `cmd:"" help:"Verify the data folder of a stopped server, or with --repair, mend it."`
 	Version        versionCmd        `cmd:"" help:"Print the version."`
 }
 

@@ -60,7 +60,7 @@ func TestMistakesGetOneLineWithoutTheKey(t *testing.T) {
 	t.Parallel()
 	const serve = "serve --ephemeral --listen 0 "
 	for name, c := range map[string]struct{ variable, line, want string }{
-		"unknown command":           {"", "tempurll GET 60 /v1/a/c/o s3cret", `unknown command "tempurll" (see objstore --help)`},
+		"unknown command":           {"", "tempurll GET 60 /v1/a/c/o s3cret", `unknown command "tempurll", did you mean "tempurl"? (see objstore --help)`},
 		"misspelt flag":             {"", serve + "--temp-url-kye=s3cret", `did you mean "--temp-url-key"`},
 		"unknown flag":              {"", serve + "--password s3cret", "unknown flag --password (see objstore serve --help)"},
 		"unknown flag, no command":  {"", "--port 9000", "(see objstore serve --help)"},

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/objstore/objstore/internal/fixture/setup"
 )
 
 // parse reads the command line and the variables into cli. It returns no
@@ -76,8 +78,8 @@ func usageError(failure *kong.ParseError) error {
 	surplus, isSurplus := strings.CutPrefix(message, "unexpected argument ")
 	isUnknown := strings.HasPrefix(message, "unknown flag ")
 	switch {
-	case isSurplus && surplus == command.Args[0]:
-		message, help = fmt.Sprintf("unknown command %q", surplus), "objstore --help"
+	case isSurplus && (surplus == command.Args[0] || strings.HasPrefix(surplus, command.Args[0]+", did you mean")):
+		message, help = unknownCommand(command), "objstore --help"
 	case isSurplus:
 		message = fmt.Sprintf("argument %d is one too many; a value needs its flag before it, and quotes if it has spaces", slices.Index(command.Args, surplus)+1)
 	case isUnknown && awaitsKey(command):
@@ -89,6 +91,18 @@ func usageError(failure *kong.ParseError) error {
 		message = "a flag and its value are quoted together; join them with =, or give them as two arguments"
 	}
 	return fmt.Errorf("%s (see %s)", hideArguments(command, message), help)
+}
+
+func unknownCommand(command *kong.Context) string {
+	var names []string
+	for _, known := range command.Model.Children {
+		names = append(names, known.Name)
+	}
+	message := fmt.Sprintf("unknown command %q", command.Args[0])
+	if near := setup.Suggest(command.Args[0], names); near != "" {
+		message += fmt.Sprintf(", did you mean %q?", near)
+	}
+	return message
 }
 
 // awaitsKey reports whether the next positional argument would have been a key.

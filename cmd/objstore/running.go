@@ -20,10 +20,11 @@ import (
 // drainTime is how long requests under way get to finish.
 const drainTime = 30 * time.Second
 
-// running is a server that serve or exec has started.
+// running is a server that a command has started.
 type running struct {
 	*server.Server
 	log    *slog.Logger
+	flush  func() // the log
 	url    string // where clients reach it
 	failed chan error
 
@@ -32,8 +33,11 @@ type running struct {
 }
 
 // start opens the store last, so that a bad flag or a port in use leaves no data folder behind.
-func (f *serverFlags) start(ctx context.Context, env *environment) (_ *running, err error) {
-	cfg, err := f.config(ctx, env.stderr)
+func (f *serverFlags) start(ctx context.Context, env *environment, controlToken string) (_ *running, err error) {
+	log, flush := f.logger(env)
+	defer flush()
+	cfg, err := f.config(ctx, log)
+	cfg.ControlToken = controlToken
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +51,11 @@ func (f *serverFlags) start(ctx context.Context, env *environment) (_ *running, 
 	if err != nil {
 		return nil, err
 	}
-	r := &running{log: cfg.Logger, failed: make(chan error, 1)}
+	r := &running{log: log, flush: flush, failed: make(chan error, 1)}
 	if r.Server, err = server.NewContext(ctx, cfg); err != nil {
+		if errors.Is(err, context.Canceled) {
+			err = errors.New("the start was interrupted")
+		}
 		return nil, errors.Join(err, listener.Close())
 	}
 	address := listener.Addr().(*net.TCPAddr)
@@ -68,7 +75,7 @@ func (f *serverFlags) start(ctx context.Context, env *environment) (_ *running, 
 	if r.caFile != "" {
 		r.log.Info("the certificate is self-signed; trust it with OS_CACERT for swift and openstack, --cacert for curl, or --ca-cert for rclone", "file", r.caFile)
 	}
-	if len(cfg.Users) == 0 && !address.IP.IsLoopback() {
+	if len(cfg.Users) == 0 && (cfg.Setup == nil || cfg.Setup.Directory.Users == nil) && !address.IP.IsLoopback() {
 		r.log.Warn("listening beyond loopback with the default users, whose keys are public; set your own with --user", "address", address.String())
 	}
 	return r, nil
@@ -109,30 +116,18 @@ func dialable(address string) string {
 func (r *running) stop(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, drainTime)
 	defer cancel()
+	defer r.flush()
 	if r.Shutdown(ctx) != nil {
 		r.log.Warn("dropping the requests that are still under way")
 	}
 	return r.close()
 }
 
-func (r *running) close() error { return errors.Join(r.Close(), os.RemoveAll(r.tempDir)) }
-
-type variable struct{ name, value string }
-
-// clientVariables returns the environment that points Swift's clients at the server.
-func (r *running) clientVariables(keystone bool) []variable {
-	user, login := r.Owner(), r.Login()
-	variables := []variable{{"ST_AUTH", r.url + "/auth/v1.0"}, {"ST_USER", user.ID()}, {"ST_KEY", user.Key}}
-	if keystone || login.KeystoneOnly {
-		variables = []variable{
-			{"OS_AUTH_URL", r.url + "/v3"}, {"OS_IDENTITY_API_VERSION", "3"}, {"OS_REGION_NAME", login.Region},
-			{"OS_USERNAME", user.Name}, {"OS_PASSWORD", user.Key}, {"OS_USER_DOMAIN_NAME", login.UserDomain},
-			{"OS_PROJECT_NAME", user.Account}, {"OS_PROJECT_DOMAIN_NAME", login.ProjectDomain},
-			{"OS_DOMAIN_NAME", login.UserDomain}, // gophercloud knows neither of the other two domains.
-		}
-	}
-	if r.caFile != "" {
-		variables = append(variables, variable{"OS_CACERT", r.caFile})
-	}
-	return append(variables, variable{"OBJSTORE_URL", r.url})
+// abandon is stop for a server whose user has gone. Whoever still has a request open was left behind.
+func (r *running) abandon(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	return r.stop(ctx)
 }
+
+func (r *running) close() error { return errors.Join(r.Close(), os.RemoveAll(r.tempDir)) }

@@ -3,31 +3,32 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
+
+	"github.com/alecthomas/kong"
 )
 
 type serveCmd struct {
 	serverFlags `embed:""`
 }
 
-func (c *serveCmd) Run(ctx context.Context, env *environment) error {
+func (c *serveCmd) Run(ctx context.Context, command *kong.Context, env *environment) error {
+	if err := c.ReadFile(command); err != nil {
+		return err
+	}
 	if !c.Ephemeral && c.Data == "" {
 		c.Data = "./objstore-data"
 	}
 	stopping, release := signal.NotifyContext(ctx, stopSignals()...)
 	defer release()
 	defer tuneRuntime(!c.Ephemeral)()
-	server, err := c.start(stopping, env)
+	server, err := c.start(stopping, env, "")
 	if err != nil {
 		return err
 	}
-	for _, v := range server.clientVariables(false) {
-		fmt.Fprintf(env.stdout, "export %s=%s\n", v.name, shellQuote(v.value))
-	}
+	printExports(env.stdout, server.clientVariables(c.Keystone))
 	select {
 	case err = <-server.failed:
 	case <-stopping.Done():
@@ -45,13 +46,4 @@ func stopSignals() []os.Signal {
 		return []os.Signal{os.Interrupt, syscall.SIGTERM}
 	}
 	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
-}
-
-// shellQuote makes s one word of a POSIX shell.
-func shellQuote(s string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.,:/@%+="
-	if s != "" && strings.Trim(s, plain) == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

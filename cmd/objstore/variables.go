@@ -21,7 +21,7 @@ func takeOverVariables(k *kong.Kong) {
 	for _, command := range k.Model.Children {
 		for _, flag := range command.Flags {
 			flag.Tag.Envs = nil
-			if command.Name == "exec" && flag.Name == "data" {
+			if command.Name != "serve" && command.Name != "check" && flag.Name == "data" {
 				flag.Envs = nil // A variable meant for serve must not let tests loose on its data.
 			}
 			for _, name := range flag.Envs {

@@ -14,7 +14,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -27,9 +29,20 @@ var assets embed.FS
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
+// Site is what the console knows of its server.
+type Site struct {
+	Cluster *cluster.Cluster
+	Users   *identity.Service
+	// Control and Journal say which parts of the control API are on.
+	Control, Journal          bool
+	Radosgw                   bool
+	PathPrefix, StorageDomain string
+	Regions                   []string
+}
+
 // Routes serves the console at [control.Prefix]. Whatever the method, it
 // answers 404 for a path below that which is not one of its files.
-func Routes() wire.Routes {
+func Routes(Site) wire.Routes {
 	return wire.Routes{wire.Under(strings.TrimSuffix(control.Prefix, "/"), http.HandlerFunc(serve))}
 }
 
@@ -59,7 +72,7 @@ func serve(w http.ResponseWriter, r *http.Request) {
 	body, err := assets.ReadFile("assets/" + name)
 	switch {
 	case err != nil:
-		http.NotFound(w, r)
+		control.NotFound(w, r)
 	case r.Method != http.MethodGet && r.Method != http.MethodHead:
 		h.Set("Allow", "GET, HEAD")
 		http.Error(w, "the console's files can only be read", http.StatusMethodNotAllowed)

@@ -12,7 +12,7 @@ import (
 
 func request(method, target string) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
-	Routes().ServeHTTP(w, httptest.NewRequest(method, target, nil))
+	Routes(Site{}).ServeHTTP(w, httptest.NewRequest(method, target, nil))
 	return w
 }
 

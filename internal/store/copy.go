@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"io"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -39,10 +40,24 @@ func (h Handle) PutFrom(p Path, u Upload, write func(io.Writer) error) (Stored, 
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		pipe.CloseWithError(write(pipe))
+		pipe.CloseWithError(write(wantedWriter{pipe, h, time.Now()}))
 	}()
 	stored, err := h.Put(p, u, body)
 	body.CloseWithError(err)
 	<-done
 	return stored, err
+}
+
+// wantedWriter fails once nobody wants a copy any more.
+type wantedWriter struct {
+	io.Writer
+	handle Handle
+	start  time.Time
+}
+
+func (w wantedWriter) Write(p []byte) (int, error) {
+	if err := w.handle.checkWanted(w.start); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
 }

@@ -106,6 +106,11 @@ func (t *Tx) deleteObject(d Deletion) (Deleted, error) {
 	if d.Version == NullVersion {
 		return Deleted{Found: t.erase(c, slot)}, nil
 	}
+	if t.keepsVersions(c) { // The delete marker is stored under the name.
+		if err := t.checkObjectName(c, slot.Name); err != nil {
+			return Deleted{}, err
+		}
+	}
 	return t.unlink(c, slot.Name), nil
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"context"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -62,8 +63,9 @@ func (s *Store) Now() time.Time { return s.now() }
 
 // Handle is the store as one caller may use it.
 type Handle struct {
-	store *Store
-	grant auth.Grant
+	store   *Store
+	grant   auth.Grant
+	request context.Context // set by For
 	// openExpired is set by OpeningExpired.
 	openExpired bool
 }
@@ -108,7 +110,12 @@ func (h Handle) commit(fn func(*Tx) error) ([]uuid.UUID, error) {
 
 // commitAnyway is commit for a change that may use the reserve's room.
 func (h Handle) commitAnyway(fn func(*Tx) error) ([]uuid.UUID, error) {
-	freed, err := h.store.commit(func(tx *metadata.Tx) error { return fn(h.begin(tx)) })
+	freed, err := h.store.commit(func(tx *metadata.Tx) error {
+		if err := h.checkEra(); err != nil { // A reset's own transaction comes after this one, or has ended the era.
+			return err
+		}
+		return fn(h.begin(tx))
+	})
 	return freed, markFull(err)
 }
 

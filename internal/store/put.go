@@ -115,15 +115,13 @@ func (t *Tx) admit(p Path, u Upload) (*place, error) {
 	if err := t.checkQuotas(at, max(u.Size, 0)); err != nil {
 		return nil, err
 	}
-	switch nameLength := len(p.Object) + t.versionOverhead(&at.container); {
+	switch {
 	case u.Size > t.cluster.MaxFileSize:
 		return nil, fmt.Errorf("%w: it has %d bytes, and this cluster's max_file_size is %d", ErrTooLarge, u.Size, t.cluster.MaxFileSize)
 	case p.Object == "":
 		return nil, AttributeError("Object name cannot be empty")
-	case nameLength > t.cluster.MaxObjectName && !IsHidden(p.Account):
-		return nil, attributeErrorf("Object name length of %d longer than %d", nameLength, t.cluster.MaxObjectName)
 	}
-	if err := t.checkAttributes(u.Attributes); err != nil {
+	if err := cmp.Or(t.checkObjectName(&at.container, p.Object), t.checkAttributes(u.Attributes)); err != nil {
 		return nil, err
 	}
 	if u.IfAbsent {
@@ -132,6 +130,13 @@ func (t *Tx) admit(p Path, u Upload) (*place, error) {
 		}
 	}
 	return at, nil
+}
+
+func (t *Tx) checkObjectName(c *metadata.Container, name string) error {
+	if length := len(name) + t.versionOverhead(c); length > t.cluster.MaxObjectName && !IsHidden(c.Account) {
+		return attributeErrorf("Object name length of %d longer than %d", length, t.cluster.MaxObjectName)
+	}
+	return nil
 }
 
 func (t *Tx) checkAttributes(a Attributes) error {

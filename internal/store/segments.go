@@ -8,6 +8,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/internal/wire/pytext"
@@ -16,6 +17,8 @@ import (
 
 // maxNesting is how many levels of manifests one read follows.
 const maxNesting = 10
+
+const longManifest = 1 << 20
 
 // segment is one part of a large object, as a static manifest stores it. It is
 // either inline Data or an object.
@@ -108,7 +111,7 @@ func (c *Content) writeSegments(w io.Writer, r byterange.Range, depth int) error
 	if r.Length == 0 {
 		return nil
 	}
-	open := openSegment{account: Path{Account: c.path.Account}, handle: c.handle}
+	open := openSegment{account: Path{Account: c.path.Account}, handle: c.handle, start: time.Now()}
 	defer open.close()
 	for s, err := range c.segments {
 		if err != nil {
@@ -140,6 +143,7 @@ type openSegment struct {
 	account Path
 	name    string
 	content *Content
+	start   time.Time
 }
 
 func (o *openSegment) close() {
@@ -167,6 +171,10 @@ func (o *openSegment) write(w io.Writer, s *segment, part byterange.Range, depth
 	case s.Nested && depth >= maxNesting:
 		return &SegmentError{s.Name, fmt.Errorf("manifests are nested more than %d deep, or in a loop", maxNesting)}
 	case s.Nested && c.Large != nil:
+		// A byte of a long manifest takes so much reading that no write would fail soon.
+		if err := o.handle.checkWanted(o.start); err != nil && c.Size > longManifest {
+			return err
+		}
 		return c.writeSegments(w, part, depth+1)
 	case s.Nested || c.Size != s.Bytes || s.Hash != "" && c.ETag != s.Hash:
 		return &SegmentError{s.Name, fmt.Errorf("it has changed, and is now %d bytes with ETag %s", c.Size, c.ETag)}

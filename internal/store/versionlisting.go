@@ -36,25 +36,31 @@ func (t *Tx) addVersions(c *metadata.Container, l Listing, current []Item) []Ite
 // current object of the name that a page continues within, and takes the first
 // delete marker there for the latest. Its own tests expect that.
 func (t *Tx) markLatest(c *metadata.Container, kept []Item, continued string) {
+	var latest metadata.Slot // A name's versions are together, so each name is looked up once.
 	for i := range kept {
-		kept[i].Latest = !kept[i].Subdir && kept[i].Name != continued && t.isLatest(c, &kept[i])
+		if item := &kept[i]; !item.Subdir && item.Name != continued {
+			if item.Name != latest.Name {
+				latest = metadata.Slot{Name: item.Name, Version: t.latestVersion(c, item.Name)}
+			}
+			item.Latest = item.Slot == latest
+		}
 	}
 	if i := slices.IndexFunc(kept, func(item Item) bool { return item.Name == continued && item.deleteMarker }); i >= 0 {
 		kept[i].Latest = true
 	}
 }
 
-// isLatest reports whether a version is the one pointed at or, if its name has
-// no current object, the newest delete marker.
-func (t *Tx) isLatest(c *metadata.Container, version *Item) bool {
-	if o, exists := t.Live(c, metadata.Slot{Name: version.Name}); exists {
-		return isPointer(&o) && o.Link.Version == version.Version
+// latestVersion returns the version that a name points at or, if it has no
+// current object, its newest delete marker. It is zero if there is neither.
+func (t *Tx) latestVersion(c *metadata.Container, name string) metadata.Timestamp {
+	if o, exists := t.Live(c, metadata.Slot{Name: name}); isPointer(&o) && exists {
+		return o.Link.Version
+	} else if exists {
+		return 0
 	}
-	if version.deleteMarker {
-		markers := func(o *metadata.Object) bool { return o.DeleteMarker }
-		for newest := range t.Versions(c, metadata.Query{Prefix: version.Name + "\x00"}, 0, markers) {
-			return newest.Version == version.Version
-		}
+	markers := func(o *metadata.Object) bool { return o.DeleteMarker }
+	for newest := range t.Versions(c, metadata.Query{Prefix: name + "\x00"}, 0, markers) {
+		return newest.Version
 	}
-	return false
+	return 0
 }

@@ -10,7 +10,8 @@ import (
 // Notes are what the handlers of one request have to say to the people who
 // debug it. They are the one way to the log, the journal and X-Objstore-Reason.
 type Notes struct {
-	User string
+	// User sent the request, and Account, such as "AUTH_test", is the one that it is for.
+	User, Account string
 	// Reason says why the request failed. It must hold no secret.
 	Reason error
 	// Warnings say how the request may not do what was meant, though it is answered as Swift answers it.

@@ -80,12 +80,26 @@ type Request struct {
 	Cause  auth.Cause
 	// Warning says how the request may not have done what was meant, whatever its status.
 	Warning string
+
+	Account string // such as "AUTH_test", if the request was for one
+	// The headers have "REDACTED" in place of each secret.
+	RequestHeaders, ResponseHeaders Headers
+	RequestBytes, ResponseBytes     int64 // of the bodies
+	Duration                        time.Duration
 }
 
-// Requests returns the last 1,000 requests, oldest first.
+// Requests returns the last 1,000 requests, oldest first, without health checks.
 func (s *Server) Requests() []Request {
 	s.t.Helper()
-	return ask[[]Request](s, "requests")
+	requests := []Request{}
+	for _, r := range ask[[]control.Request](s, "requests") {
+		requests = append(requests, Request{
+			Time: r.Time, Method: r.Method, Path: r.Path, Query: r.Query, Status: r.Status, User: r.User, Account: r.Account,
+			Reason: r.Reason, Cause: r.Cause, Warning: r.Warning, RequestHeaders: Headers(r.RequestHeaders), ResponseHeaders: Headers(r.ResponseHeaders),
+			RequestBytes: r.RequestBytes, ResponseBytes: r.ResponseBytes, Duration: time.Duration(r.Milliseconds * float64(time.Millisecond)),
+		})
+	}
+	return requests
 }
 
 // Reset puts the data, the faults, the journal and the clock back as they started.

@@ -2,19 +2,12 @@ package servertest
 
 import (
 	"bytes"
-	"crypto"
 	"net/http"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
-	"time"
 
-	"github.com/objstore/objstore/internal/api/radosgw"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
-	"github.com/objstore/objstore/server"
-	"github.com/objstore/objstore/tempurl"
 )
 
 // Token returns a token of the owner that is good now.
@@ -38,36 +31,6 @@ func (s *Server) Put(name string, data []byte) {
 func (s *Server) Get(name string) []byte {
 	s.t.Helper()
 	return s.call(http.MethodGet, s.objectURL(name), http.Header{"X-Auth-Token": {s.Token()}}, nil).Body.Bytes()
-}
-
-// TempURL returns a link that allows one method on "container/object", for life by the server's clock.
-func (s *Server) TempURL(method, name string, life time.Duration) string {
-	s.t.Helper()
-	object, err := url.Parse(s.objectURL(name))
-	if err != nil {
-		s.t.Fatalf("servertest: %v", err)
-	}
-	link := tempurl.Link{Method: method, Path: strings.TrimPrefix(object.Path, s.prefix()), Expires: s.Now().Add(life)}
-	switch digests := s.cfg.Digests; {
-	case slices.Contains(digests, crypto.SHA256):
-		link.Digest = crypto.SHA256
-	case len(digests) > 0:
-		link.Digest = digests[0]
-	}
-	sign := tempurl.Link.Sign
-	if s.cfg.Dialect == server.Radosgw {
-		sign = radosgw.Layout{AccountInURL: s.cfg.AccountInURL}.SignLink
-	}
-	signed, err := sign(link, s.TempURLKey)
-	if err != nil {
-		s.t.Fatalf("servertest: %v", err)
-	}
-	return s.URL + s.prefix() + signed
-}
-
-// prefix returns the path prefix as it stands in a URL.
-func (s *Server) prefix() string {
-	return strings.TrimSuffix("/"+strings.Trim(s.cfg.PathPrefix, " /"), "/")
 }
 
 func (s *Server) objectURL(name string) string {

@@ -13,13 +13,16 @@ package servertest
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"io/fs"
 	"net"
+	"net/http"
 	"testing"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/fixture/setup"
 	"github.com/objstore/objstore/server"
 )
 
@@ -54,13 +57,33 @@ func WithLike(info []byte) Option { return func(cfg *server.Config) { cfg.Like =
 // WithKeystone puts the server behind Keystone. Its clients log in at KeystoneURL.
 func WithKeystone() Option { return func(cfg *server.Config) { cfg.Auth = server.Keystone } }
 
+// WithConfigFile starts the server as "objstore --config path" would, but with
+// its own port and data. Options that follow beat the file.
+func WithConfigFile(tb testing.TB, path string) Option {
+	tb.Helper()
+	flags, err := setup.Load(path)
+	if err != nil {
+		tb.Fatalf("servertest: %v", err)
+	}
+	return func(cfg *server.Config) {
+		if err := flags.Apply(context.Background(), cfg); err != nil {
+			tb.Fatalf("servertest: %v", err)
+		}
+		if cfg.Setup.SetsKey() && cfg.TempURLKey == defaultKey {
+			cfg.TempURLKey = ""
+		}
+	}
+}
+
+const defaultKey = "servertest"
+
 // WithConfig edits any other setting. Control stays on.
 func WithConfig(edit func(*server.Config)) Option { return edit }
 
 // New starts an ephemeral server on a free port of loopback.
 func New(tb testing.TB, options ...Option) *Server {
 	tb.Helper()
-	cfg := server.Config{Users: auth.DefaultUsers(), TempURLKey: "servertest"}
+	cfg := server.Config{Users: auth.DefaultUsers(), TempURLKey: defaultKey}
 	for _, option := range options {
 		option(&cfg)
 	}
@@ -87,7 +110,10 @@ func New(tb testing.TB, options ...Option) *Server {
 		}
 	})
 	tb.Cleanup(s.showRefusals)
-	_, s.StorageURL = s.login()
+	token, storageURL := s.login()
+	if s.StorageURL = storageURL; cfg.TempURLKey == "" && cfg.Setup.SetsKey() {
+		s.TempURLKey = s.call(http.MethodHead, storageURL, http.Header{"X-Auth-Token": {token}}, nil).Header().Get("X-Account-Meta-Temp-Url-Key")
+	}
 	return s
 }
 

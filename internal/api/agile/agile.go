@@ -82,6 +82,7 @@ func (h *Handler) serveCall(c call) http.HandlerFunc {
 			if err != nil {
 				return err
 			}
+			who.request, wire.NotesOf(r).Account = r.Context(), who.account
 			return c.serve(h, w, r, who)
 		})
 	}

@@ -2,6 +2,7 @@ package agile
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net/http"
 	"slices"
@@ -22,7 +23,11 @@ type caller struct {
 	account string // as the store names it, such as "AUTH_test"
 	// root is the directory that the caller's paths start from, and cannot leave.
 	root string
+	// request is that of a call that writes.
+	request context.Context
 }
+
+func (h *Handler) as(who caller) store.Handle { return h.store.As(who.grant).For(who.request) }
 
 // authenticate returns the caller of a request that writes. It uses up a signature.
 func (h *Handler) authenticate(r *http.Request) (caller, error) {

@@ -13,7 +13,7 @@ import (
 // newKeyPair gives the caller's account a new pair for single-use signatures. The old pair stops working.
 func (h *Handler) newKeyPair(who caller) (metadata.KeyPair, error) {
 	pair := metadata.KeyPair{AccessKey: wire.RandomHex(16), Secret: wire.RandomHex(32), Account: who.account}
-	err := h.store.As(who.grant).Update(func(t *store.Tx) error {
+	err := h.as(who).Update(func(t *store.Tx) error {
 		a, err := t.EnsureAccount(who.account)
 		if pair.AccountCreated = a.Created; err == nil {
 			t.PutKeyPair(pair)

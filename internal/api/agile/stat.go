@@ -76,7 +76,7 @@ func (h *Handler) stat(who caller, path string, detail bool) (result statResult,
 		result.Type, result.CTime, result.MTime = directoryNode, node.created.Time().Unix(), node.modified.Time().Unix()
 		return result, nil
 	}
-	c, _, err := h.store.As(who.grant).Open(p, store.Reading{})
+	c, _, err := h.as(who).Open(p, store.Reading{})
 	if err != nil {
 		return result, err
 	}

@@ -42,7 +42,7 @@ type tree struct {
 
 // find returns what p names in its tree, or store.ErrNoObject.
 func (h *Handler) find(who caller, p store.Path) (n node, err error) {
-	err = h.store.As(who.grant).View(func(t *store.Tx) error {
+	err = h.as(who).View(func(t *store.Tx) error {
 		c, err := t.Reach(p, auth.Read)
 		if err != nil {
 			return err
@@ -71,7 +71,7 @@ func (t tree) node(name string) (n node, exists bool) {
 // makeDirectory makes the directory p unless it exists, and with parents, those above it too.
 func (h *Handler) makeDirectory(who caller, p store.Path, parents bool) error {
 	h.store.Expire()
-	return h.store.As(who.grant).Update(func(tx *store.Tx) error {
+	return h.as(who).Update(func(tx *store.Tx) error {
 		c, err := tx.EnsureContainer(p)
 		if err != nil {
 			return err
@@ -92,7 +92,7 @@ func (h *Handler) makeDirectory(who caller, p store.Path, parents bool) error {
 // that a doomed upload need not be read.
 func (h *Handler) admitFile(who caller, p store.Path, size int64, parents bool) error {
 	h.store.Expire()
-	return h.store.As(who.grant).View(func(t *store.Tx) error {
+	return h.as(who).View(func(t *store.Tx) error {
 		c, err := t.Reach(p, auth.Write)
 		if err != nil {
 			return err
@@ -109,7 +109,7 @@ func (h *Handler) admitFile(who caller, p store.Path, size int64, parents bool) 
 // putFile stores staged bytes as the file p and, with parents, makes the
 // directories above it. If it fails, the tree is as it was.
 func (h *Handler) putFile(who caller, p store.Path, a store.Attributes, b *store.Staged, parents bool) error {
-	_, err := h.store.As(who.grant).PutStaged(p, store.Upload{Attributes: a}, b, func(t *store.Tx) error {
+	_, err := h.as(who).PutStaged(p, store.Upload{Attributes: a}, b, func(t *store.Tx) error {
 		c, err := t.EnsureContainer(p)
 		if err != nil {
 			return err

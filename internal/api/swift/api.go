@@ -56,7 +56,7 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	target, ok := wire.ParseTarget(r.URL.Path)
 	c := &call{
-		api: a, request: r, grant: grant, store: a.Store.As(grant), cluster: a.Store.Cluster(),
+		api: a, request: r, grant: grant, store: a.Store.As(grant).For(r.Context()), cluster: a.Store.Cluster(),
 		method: r.Method, query: wire.Query(r.URL.RawQuery), header: r.Header,
 		path: store.Path{Account: target.Account, Container: target.Container, Object: target.Object},
 	}

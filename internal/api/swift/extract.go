@@ -60,7 +60,8 @@ func (e *extraction) run(ctx context.Context, body *bufio.Reader, format string)
 	if err != nil {
 		return invalidArchive(err)
 	}
-	archive := tar.NewReader(stoppable{ctx, unpacked})
+	// A few bytes that are already buffered can unpack for hours, long after their client has gone.
+	archive := tar.NewReader(wire.Stoppable(ctx, unpacked))
 	for len(e.failures) < e.call.cluster.BulkUpload.MaxFailures {
 		entry, err := archive.Next()
 		switch {
@@ -82,7 +83,7 @@ func (e *extraction) run(ctx context.Context, body *bufio.Reader, format string)
 			continue
 		}
 		// The holes of a sparse file come without any read of the archive.
-		if err := e.store(name, entry, stoppable{ctx, archive}); err != nil {
+		if err := e.store(name, entry, wire.Stoppable(ctx, archive)); err != nil {
 			return err
 		}
 	}

@@ -87,6 +87,7 @@ func (s sentinel) answer() *wire.Response {
 func sentinels() []sentinel {
 	const tooLarge = http.StatusRequestEntityTooLarge
 	return []sentinel{
+		{err: store.ErrReset, status: http.StatusConflict}, // Clients would retry a 503.
 		{err: store.ErrNoObject, status: http.StatusNotFound},
 		{err: store.ErrNoContainer, status: http.StatusNotFound},
 		{err: store.ErrNotEmpty, status: http.StatusConflict},

@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"compress/bzip2"
 	"compress/gzip"
-	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -29,20 +28,6 @@ func unpack(body *bufio.Reader, format string) (io.Reader, error) {
 		return bzip2.NewReader(body), nil
 	}
 	return body, nil
-}
-
-// stoppable is a reader that fails once its context ends. A few bytes that are
-// already buffered can unpack for hours, long after their client has gone.
-type stoppable struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (s stoppable) Read(p []byte) (int, error) {
-	if err := context.Cause(s.ctx); err != nil {
-		return 0, err
-	}
-	return s.r.Read(p)
 }
 
 // invalidArchive puts an error from reading an archive in the words of Python's tarfile, where it has some.
