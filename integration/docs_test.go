@@ -1,32 +1,78 @@
 package integration
 
 import (
+	"cmp"
 	"encoding/json"
+	"net"
+	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/chromedp/chromedp"
 )
 
-// codeBlocks returns the blocks of one language in a page's section, which ends at the next "## ".
-func codeBlocks(t *testing.T, page, heading, language string) string {
+// blocksOf returns the blocks of one language in a page's section, which ends at
+// the next "## ". The empty heading stands for the whole page.
+func blocksOf(t *testing.T, page, heading, language string) (blocks []string) {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join("..", page))
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, section, _ := strings.Cut(strings.ReplaceAll(string(text), "\r\n", "\n"), "\n## "+heading+"\n")
-	section, _, _ = strings.Cut(section, "\n## ")
-	var code strings.Builder
-	for _, block := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(section, -1) {
-		code.WriteString(block[1])
+	section := strings.ReplaceAll(string(text), "\r\n", "\n")
+	if heading != "" {
+		_, section, _ = strings.Cut(section, "\n## "+heading+"\n")
+		section, _, _ = strings.Cut(section, "\n## ")
 	}
-	if code.Len() == 0 {
+	for _, block := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(section, -1) {
+		blocks = append(blocks, block[1])
+	}
+	if blocks == nil {
 		t.Fatalf("%s has no %s under %q", page, language, heading)
 	}
-	return code.String()
+	return blocks
+}
+
+func codeBlocks(t *testing.T, page, heading, language string) string {
+	t.Helper()
+	return strings.Join(blocksOf(t, page, heading, language), "")
+}
+
+// withObjstore puts the binary on a command's PATH.
+func withObjstore(cmd *exec.Cmd) *exec.Cmd {
+	cmd.Env = append(cmd.Env, "PATH="+filepath.Dir(binary)+string(filepath.ListSeparator)+os.Getenv("PATH"))
+	return cmd
+}
+
+// follow runs the shell lines of a page. Each must succeed, and print what its "# =>" says.
+func (p *process) follow(t *testing.T, lines string) {
+	t.Helper()
+	need(t, "swift")
+	need(t, "curl")
+	promise := regexp.MustCompile(`(?m)^(.*?) +# => (.*)$`)
+	script := promise.ReplaceAllString(strings.ReplaceAll(lines, "\\\n", ""), `printed=$$($1); echo "$$printed"; grep -qF -- '$2' <<<"$$printed"`)
+	if !promise.MatchString(lines) {
+		t.Fatal("the lines promise no output")
+	}
+	output(t, withObjstore(p.command("bash", "-eux", "-c", script)))
+}
+
+// systemPython returns a python3 that has these modules. The first on the path may not see the system's packages.
+func systemPython(t *testing.T, modules string) string {
+	t.Helper()
+	for _, python := range []string{"python3", "/usr/bin/python3"} {
+		if exec.CommandContext(t.Context(), python, "-c", "import "+modules).Run() == nil {
+			return python
+		}
+	}
+	missing(t, "python3 with "+modules)
+	return ""
 }
 
 func saveAs(t *testing.T, dir, name, text string) string {
@@ -38,20 +84,49 @@ func saveAs(t *testing.T, dir, name, text string) string {
 	return path
 }
 
-// Each line of the tour must succeed, and print what its "# =>" says.
 func TestREADMETour(t *testing.T) {
 	t.Parallel()
-	need(t, "swift")
-	need(t, "curl")
-	tour := codeBlocks(t, "README.md", "Tour", "sh")
-	promise := regexp.MustCompile(`(?m)^(.*?) +# => (.*)$`)
-	script := promise.ReplaceAllString(tour, `printed=$$($1); echo "$$printed"; grep -qF -- '$2' <<<"$$printed"`)
-	if script == tour {
-		t.Fatal("the tour promises no output")
+	serve(t, "--data", t.TempDir()).follow(t, codeBlocks(t, "README.md", "Tour", "sh"))
+}
+
+func TestTheManualsExamples(t *testing.T) {
+	t.Parallel()
+	for page, auth := range map[string]string{"primer": "tempauth", "control": "tempauth", "keystone": "keystone"} {
+		t.Run(page, func(t *testing.T) {
+			t.Parallel()
+			if auth == "keystone" {
+				need(t, "openstack")
+			}
+			serve(t, "--ephemeral", "--auth", auth).follow(t, codeBlocks(t, "docs/"+page+".md", "", "sh"))
+		})
 	}
-	cmd := serve(t, "--data", t.TempDir()).command("bash", "-eux", "-c", script)
-	cmd.Env = append(cmd.Env, "PATH="+filepath.Dir(binary)+string(filepath.ListSeparator)+os.Getenv("PATH"))
-	output(t, cmd)
+}
+
+func TestTheSetupFilesExamples(t *testing.T) {
+	t.Parallel()
+	examples := blocksOf(t, "docs/setup-file.md", "", "yaml")
+	dir := fileTree{"0.yaml": examples[0], "1.yaml": examples[1], "testdata/uploads/a.txt": ""}.write(t)
+	expectSame(t, "the objects", serve(t, "--config", filepath.Join(dir, "0.yaml")).swift(dir, "list", "uploads"), "a.txt\nhello.txt\n")
+	expectSame(t, "the containers", serve(t, "--ephemeral", "--config", filepath.Join(dir, "1.yaml")).swift(dir, "list"), "photos\n")
+}
+
+func TestTheDocsLinksLeadSomewhere(t *testing.T) {
+	t.Parallel()
+	pages, _ := filepath.Glob("../docs/*.md")
+	link, notInAnchor := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`), regexp.MustCompile(`[^a-z0-9 _-]`)
+	for _, page := range append(pages, "../README.md") {
+		text, _ := os.ReadFile(page)
+		for _, match := range link.FindAllStringSubmatch(string(text), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(match[1], filepath.Base(page))))
+			isHeading := func(line string) bool {
+				title := strings.ToLower(strings.TrimLeft(line, "# "))
+				return strings.HasPrefix(line, "#") && strings.ReplaceAll(notInAnchor.ReplaceAllString(title, ""), " ", "-") == match[2]
+			}
+			if err != nil || match[2] != "" && !slices.ContainsFunc(strings.Split(string(target), "\n"), isHeading) {
+				t.Errorf("%s: %s leads nowhere", page, match[0])
+			}
+		}
+	}
 }
 
 func TestREADMEMovesDataWithRclone(t *testing.T) {
@@ -95,17 +170,52 @@ func TestGoRecipes(t *testing.T) {
 
 func TestPytestRecipe(t *testing.T) {
 	t.Parallel()
-	// The first python3 on the path may be one that does not see the system's packages.
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(t.Context(), python, "-c", "import pytest, requests, swiftclient").Run() != nil {
-			continue
-		}
-		cmd := command(t, binary, "exec", "--container", "photos", "--", python, "-m", "pytest")
-		saveAs(t, cmd.Dir, "test_photos.py", codeBlocks(t, "docs/testing.md", "Any language", "python"))
-		if out := output(t, cmd); !strings.Contains(out, "2 passed") {
-			t.Errorf("want two tests to pass:\n%s", out)
-		}
-		return
+	blocks := blocksOf(t, "docs/testing.md", "pytest", "python")
+	cmd := withObjstore(command(t, systemPython(t, "pytest, requests, swiftclient"), "-m", "pytest"))
+	cmd.Dir = fileTree{"conftest.py": blocks[0], "test_photos.py": blocks[1]}.write(t)
+	expectParts(t, output(t, cmd), "1 passed")
+}
+
+func TestNodeRecipe(t *testing.T) {
+	t.Parallel()
+	blocks, temp := blocksOf(t, "docs/testing.md", "Node", "js"), t.TempDir()
+	cmd := withObjstore(command(t, "node", "--test"))
+	cmd.Dir, cmd.Env = fileTree{"objstore.mjs": blocks[0], "upload.test.mjs": blocks[1]}.write(t), append(cmd.Env, "TMPDIR="+temp)
+	expectParts(t, output(t, cmd), "pass 1")
+	await(t, "the fixture to remove its folder", func() bool {
+		left, _ := filepath.Glob(filepath.Join(temp, "objstore-*"))
+		return left == nil
+	})
+}
+
+// The guide runs as it is written, but on free ports. Its server is set up by the file alone.
+func TestTheGuideToBrowserUploads(t *testing.T) {
+	t.Parallel()
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
 	}
-	missing(t, "python3 with pytest and swiftclient")
+	_, port, _ := net.SplitHostPort(free.Addr().String())
+	block := func(language string) string {
+		return strings.ReplaceAll(codeBlocks(t, "docs/browser-uploads.md", "", language), "3000", port)
+	}
+	p := serve(t, "--config", saveAs(t, t.TempDir(), "objstore.yaml", block("yaml")))
+	backEnd := command(t, "node", "server.mjs")
+	backEnd.Dir = fileTree{"server.mjs": strings.ReplaceAll(block("js"), "http://127.0.0.1:8080", p.url), "index.html": block("html")}.write(t)
+	free.Close()
+	site := strings.TrimPrefix(nextLine(t, startReading(t, backEnd)), "Open ")
+
+	b := openTab(startBrowser(t), t)
+	b.do(chromedp.Navigate(site))
+	b.choose("input", fileTree{"café 100% #1?.txt": "text"})
+	b.sees("Uploaded")
+	name := strings.TrimSuffix(p.asOwner(http.MethodGet, "/uploads", "").body, "\n")
+	expectParts(t, name, "-café 100% #1?.txt")
+	expectSame(t, "the object", p.asOwner(http.MethodGet, "/uploads/"+url.PathEscape(name), "").body, "text")
+
+	p.asOwner(http.MethodPost, "", "", "X-Account-Meta-Temp-URL-Key", "another")
+	b.choose("input", fileTree{"second.txt": "text"})
+	b.sees("Failed")
+	p.stop()
+	expectParts(t, p.log(), "signature mismatch")
 }

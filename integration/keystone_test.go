@@ -86,3 +86,51 @@ func TestGophercloudReadsTheVariablesOfExecKeystone(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestOpenstackAndSwiftBehindKeystone(t *testing.T) {
+	t.Parallel()
+	need(t, "openstack")
+	// One process runs all of openstack's commands, because each start takes seconds.
+	serve(t, "--ephemeral", "--auth", "keystone", "--region", "GRA", "--region", "BHS").follow(t, `
+		echo text > o
+		export OS_AUTH_URL=$OBJSTORE_URL
+		printf '%s\n' 'container create c' 'object create c o' 'project show test' 'user show tester' 'project list' | openstack > shown
+		cat shown   # => test4
+		export OS_AUTH_URL=$OBJSTORE_URL/v3
+		swift --os-region-name BHS download c o --output -   # => text
+		STORAGE=$(swift auth | sed -n 's/.*OS_STORAGE_URL=//p')
+		other="swift --os-username tester2 --os-password testing2 --os-project-name test2 --os-storage-url $STORAGE"
+		swift post c --read-acl test2
+		$other list c 2>&1 || true   # => 403 Forbidden
+		swift post c --read-acl 'test2:*'
+		$other download c o --output -   # => text
+	`)
+}
+
+// authToken prints what keystonemiddleware makes of a token, as a service behind Keystone would see it.
+const authToken = `
+import os, webob
+from keystoneauth1 import identity, session
+from keystonemiddleware import auth_token
+
+url = os.environ["OS_AUTH_URL"]
+def app(environ, start_response):
+    start_response("200 OK", [])
+    return [" ".join(environ["HTTP_X_" + name] for name in ("USER_NAME", "PROJECT_NAME", "PROJECT_DOMAIN_NAME", "ROLES")).encode()]
+guarded = auth_token.AuthProtocol(app, dict(
+    www_authenticate_uri=url, auth_url=url, auth_type="password", username="tester5", password="testing5", project_name="test5",
+    user_domain_id="default", project_domain_id="default", token_cache_time="-1", service_type="object-store"))
+user = session.Session(identity.Password(
+    url, username="tester4", password="testing4", project_name="test4", user_domain_name="test-domain", project_domain_name="test-domain"))
+token = user.get_token()
+ask = lambda: webob.Request.blank("/", headers={"X-Auth-Token": token}).get_response(guarded)
+print(ask().body.decode())
+user.delete(url + "/auth/tokens", headers={"X-Subject-Token": token})
+print(ask().status_int)
+`
+
+func TestKeystonemiddlewareValidatesTokens(t *testing.T) {
+	t.Parallel()
+	cmd := serve(t, "--ephemeral", "--auth", "keystone").command(systemPython(t, "keystonemiddleware"), "-c", authToken)
+	expectSame(t, "what the service saw", output(t, cmd), "tester4 test4 test-domain admin,member,reader\n401\n")
+}

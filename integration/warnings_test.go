@@ -2,8 +2,6 @@ package integration
 
 import (
 	"net/http"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -103,8 +101,5 @@ func TestSigningGuide(t *testing.T) {
 	for _, heading := range []string{"Set a key", "Links", "Forms", "Calling from a browser: CORS", "When it is refused"} {
 		guide += codeBlocks(t, "docs/signing.md", heading, "sh")
 	}
-	promise := regexp.MustCompile(`(?m)^(.*?) +# => (.*)$`)
-	cmd := serve(t, "--ephemeral").command("bash", "-eux", "-c", promise.ReplaceAllString(guide, `printed=$$($1); echo "$$printed"; grep -qF -- '$2' <<<"$$printed"`))
-	cmd.Env = append(cmd.Env, "PATH="+filepath.Dir(binary)+string(filepath.ListSeparator)+os.Getenv("PATH"))
-	output(t, cmd)
+	serve(t, "--ephemeral").follow(t, guide)
 }

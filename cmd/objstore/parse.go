@@ -87,7 +87,10 @@ func usageError(failure *kong.ParseError) error {
 	case isUnknown && !strings.HasPrefix(message, "unknown flag --"):
 		message, _, _ = strings.Cut(message, ",")
 		message += "; a flag's name has two dashes before it"
-	case isUnknown && !strings.Contains(message, ", did you mean") && len(strings.Fields(message)) > 3:
+	case isUnknown && strings.Contains(message, ", did you mean"):
+		message, _, _ = strings.Cut(message, ",")
+		message += didYouMean(strings.TrimPrefix(message, "unknown flag "), flagNames(command))
+	case isUnknown && len(strings.Fields(message)) > 3:
 		message = "a flag and its value are quoted together; join them with =, or give them as two arguments"
 	}
 	return fmt.Errorf("%s (see %s)", hideArguments(command, message), help)
@@ -98,11 +101,22 @@ func unknownCommand(command *kong.Context) string {
 	for _, known := range command.Model.Children {
 		names = append(names, known.Name)
 	}
-	message := fmt.Sprintf("unknown command %q", command.Args[0])
-	if near := setup.Suggest(command.Args[0], names); near != "" {
-		message += fmt.Sprintf(", did you mean %q?", near)
+	return fmt.Sprintf("unknown command %q", command.Args[0]) + didYouMean(command.Args[0], names)
+}
+
+func flagNames(command *kong.Context) (names []string) {
+	for _, flag := range command.Flags() {
+		names = append(names, "--"+flag.Name)
 	}
-	return message
+	return names
+}
+
+// didYouMean returns the end of a message about a misspelt word, which is empty if no name is near.
+func didYouMean(word string, names []string) string {
+	if near := setup.Suggest(word, names); near != "" {
+		return fmt.Sprintf(", did you mean %q?", near)
+	}
+	return ""
 }
 
 // awaitsKey reports whether the next positional argument would have been a key.
