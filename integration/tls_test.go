@@ -57,3 +57,14 @@ func TestAHostThatIsNotASCIIDoesNotStopTheStart(t *testing.T) {
 	p.stop()
 	expectParts(t, p.log(), "the certificate cannot name this host", "xn--")
 }
+
+func TestTheNextStartSweepsAKilledServersCertificate(t *testing.T) {
+	t.Parallel()
+	p := serve(t, "--ephemeral", "--tls")
+	temp := filepath.Dir(filepath.Dir(p.variable("OS_CACERT")))
+	p.kill()
+	next := command(t, binary, "exec", "--", "true")
+	next.Env = append(next.Env, "TMPDIR="+temp)
+	output(t, next)
+	expectEmptyFolder(t, temp)
+}

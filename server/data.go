@@ -7,22 +7,23 @@ import (
 	"os"
 
 	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/tempfolder"
 	"github.com/objstore/objstore/metadata"
 )
 
 // data is a server's store, and its folder.
 type data struct {
 	store *store.Store
-	temp  *tempFolder // nil unless the server is ephemeral
+	temp  *tempfolder.Folder // nil unless the server is ephemeral
 }
 
 func (s *Server) openStore() (err error) {
 	dir := s.cfg.DataDir
 	if s.cfg.Ephemeral {
-		if s.temp, err = newTempFolder(os.TempDir()); err != nil {
+		if s.temp, err = tempfolder.New(os.TempDir()); err != nil {
 			return fmt.Errorf("making a temporary data folder: %w", err)
 		}
-		dir = s.temp.path
+		dir = s.temp.Path
 	}
 	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
 	switch {
@@ -53,7 +54,7 @@ func (s *Server) closeStore() (err error) {
 		err = s.store.Close()
 	}
 	if s.temp != nil {
-		err = errors.Join(err, s.temp.remove())
+		err = errors.Join(err, s.temp.Remove())
 	}
 	return err
 }

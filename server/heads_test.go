@@ -145,11 +145,12 @@ func TestMetadataThatNetHTTPRefuses(t *testing.T) {
 		"CORS exposes it": func(c client) {
 			c.do("POST ~/c", "X-Container-Meta-Access-Control-Allow-Origin: *").is(204)
 			c.put("c/o", "", sent...)
-			c.rawDo("HEAD ~/c/o", "Origin: http://a").holds(" x-object-meta-a b, ", 1).holds(" x-object-meta-team/owner, ", 1).holds(" x-object-meta-中文s, ", 1)
+			c.rawDo("HEAD ~/c/o", "Origin: http://a").holds(" x-object-meta-a b, ", 1).holds(" x-object-meta-team/owner, ", 1).holds(" x-object-meta-中文s, ", 1).
+				holds(" x-object-meta-caf\xe3\xa9, ", 1).holds(" x-object-meta-\xff, ", 1) // Swift lower-cases bytes as Latin-1.
 		},
 		"an archive": func(c client) {
 			file := tar.Header{Name: "o", PAXRecords: map[string]string{"SCHILY.xattr.user.meta.café": "\x1b\x00", "SCHILY.xattr.user.meta.a/b": "1"}}
-			c.send("PUT ~/c?extract-archive=tar", entries(c.t, file), "X-Object-Meta-A/B: 1", "X-Object-Meta-a b: 2").mentions("Created: 1\n")
+			c.send("PUT ~/c?extract-archive=tar", entries(c.t, file), "X-Object-Meta-A/B: overruled", "X-Object-Meta-a b: 2").mentions("Created: 1\n")
 			c.rawDo("HEAD ~/c/o").shows("X-Object-Meta-Café: \x1b\x00", "X-Object-Meta-A/B: 1", "X-Object-Meta-A B: 2")
 		},
 	})
@@ -232,6 +233,10 @@ func TestLimitsOnAHead(t *testing.T) {
 		line := limits.line - len(" HTTP/1.1\r\n")
 		c.rawDo(pad("HEAD "+account+"/c?", line-1)).starts("204")
 		c.rawDo(pad("HEAD "+account+"/c?", line)).starts("414 Request URI Too Long").holds("max_request_line", 1)
+
+		for _, path := range []string{"/info", "/healthcheck", "/crossdomain.xml"} {
+			c.rawDo(pad("GET "+path+"?", line)).starts("414")
+		}
 
 		half := pad("a-b: ", len("a-b: ")+limits.header/2)
 		c.do("POST ~/c", half, half[:len(half)-1]).is(204)

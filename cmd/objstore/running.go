@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"os"
 	"strconv"
 	"strings"
 	"syscall"
 	"time"
 
+	"github.com/objstore/objstore/internal/tempfolder"
 	"github.com/objstore/objstore/server"
 )
 
@@ -28,8 +28,8 @@ type running struct {
 	url    string // where clients reach it
 	failed chan error
 
-	caFile  string // the self-signed certificate, if there is one
-	tempDir string // holds that for an ephemeral server
+	caFile string             // the self-signed certificate, if there is one
+	temp   *tempfolder.Folder // holds that for an ephemeral server
 }
 
 // start opens the store last, so that a bad flag or a port in use leaves no data folder behind.
@@ -130,4 +130,9 @@ func (r *running) abandon(ctx context.Context) error {
 	return r.stop(ctx)
 }
 
-func (r *running) close() error { return errors.Join(r.Close(), os.RemoveAll(r.tempDir)) }
+func (r *running) close() error {
+	if r.temp == nil {
+		return r.Close()
+	}
+	return errors.Join(r.Close(), r.temp.Remove())
+}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"crypto/tls"
 	"fmt"
 	"net"
@@ -9,6 +8,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/objstore/objstore/internal/tempfolder"
 	"github.com/objstore/objstore/internal/transport"
 )
 
@@ -28,12 +28,14 @@ func (r *running) selfSigned(f *serverFlags, address *net.TCPAddr) (cert tls.Cer
 	if name, err := os.Hostname(); err == nil && transport.CanCertify(name) {
 		machine = append(machine, name)
 	}
+	dir := f.Data
 	if f.Ephemeral {
-		if r.tempDir, err = os.MkdirTemp("", "objstore-tls-"); err != nil {
+		if r.temp, err = tempfolder.New(os.TempDir()); err != nil {
 			return cert, err
 		}
+		dir = r.temp.Path
 	}
-	if cert, r.caFile, err = transport.SelfSigned(cmp.Or(r.tempDir, f.Data), hosts, machine...); err != nil {
+	if cert, r.caFile, err = transport.SelfSigned(dir, hosts, machine...); err != nil {
 		return cert, fmt.Errorf("making a self-signed certificate: %w", err)
 	}
 	return cert, nil

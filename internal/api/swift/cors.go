@@ -9,6 +9,7 @@ import (
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
+	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
 
@@ -75,10 +76,10 @@ func (c *call) refusedBeforeCORS(r *reply) bool {
 
 func (rules corsRules) exposed(r *reply) string {
 	names := strings.Fields("cache-control content-language content-type etag expires last-modified pragma " +
-		"x-openstack-request-id x-timestamp x-trans-id " + strings.ToLower(rules.get("Expose-Headers")))
+		"x-openstack-request-id x-timestamp x-trans-id " + pytext.Lower(rules.get("Expose-Headers")))
 	for _, f := range r.fields {
 		if strings.HasPrefix(f.name, containerMeta) || strings.HasPrefix(f.name, objectMeta) {
-			names = append(names, strings.ToLower(f.name))
+			names = append(names, pytext.Lower(f.name))
 		}
 	}
 	return joinSet(names)

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -185,10 +186,10 @@ func (e *extraction) header(entry *tar.Header) (http.Header, error) {
 		} else if attribute != "mime_type" {
 			continue
 		}
-		if !isField(name, value) {
+		if !transport.IsField(name, value) {
 			return nil, wire.Text(http.StatusBadRequest, fmt.Sprintf("The extended attribute %.200q cannot be a header", key))
 		}
-		h.Set(name, value)
+		h.Set(wire.HeaderKey(name), value)
 	}
 	return h, nil
 }

@@ -140,6 +140,3 @@ func manglesName(target wire.Target, name string) bool {
 	}
 	return (strings.HasPrefix(name, prefix) || strings.HasPrefix(name, removal(prefix))) && utf8.ValidString(name) && !utf8.ValidString(pytext.Lower(name))
 }
-
-// isField reports whether a name and a value could have come as a header, and so can go out as one.
-func isField(name, value string) bool { return transport.IsField(name, value) }

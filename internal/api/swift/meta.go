@@ -29,8 +29,7 @@ func readMeta(h http.Header, prefix string) (meta metadata.Pairs) {
 		}
 	}
 	slices.SortFunc(meta, func(a, b metadata.Pair) int { return strings.Compare(a.Name, b.Name) })
-	// An archive can spell one name in two ways.
-	return slices.CompactFunc(meta, func(a, b metadata.Pair) bool { return a.Name == b.Name })
+	return meta
 }
 
 // readMetaChanges is readMeta for an account or a container, where X-Remove-…

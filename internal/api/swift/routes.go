@@ -23,9 +23,9 @@ func (e Endpoints) Routes(prefix string) wire.Routes {
 	return wire.Routes{
 		wire.Under(prefix+"/v1", readHeaders(e.Cluster, e.Storage)),
 		wire.Under("/auth", readHeaders(e.Cluster, e.Login)),
-		wire.At(prefix+"/info", http.HandlerFunc(e.serveInfo)),
-		wire.At(prefix+"/healthcheck", http.HandlerFunc(e.serveHealthcheck)),
-		wire.At(prefix+"/crossdomain.xml", http.HandlerFunc(e.serveCrossDomain)),
+		wire.At(prefix+"/info", readHeaders(e.Cluster, http.HandlerFunc(e.serveInfo))),
+		wire.At(prefix+"/healthcheck", readHeaders(e.Cluster, http.HandlerFunc(e.serveHealthcheck))),
+		wire.At(prefix+"/crossdomain.xml", readHeaders(e.Cluster, http.HandlerFunc(e.serveCrossDomain))),
 		wire.Under("", readHeaders(e.Cluster, e.Elsewhere)),
 	}
 }

@@ -1,4 +1,4 @@
-package server
+package tempfolder
 
 import (
 	"errors"
@@ -17,42 +17,42 @@ func TestAStartSweepsOnlyTheFoldersOfDeadServers(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	live, err := newTempFolder(parent)
+	live, err := New(parent)
 	must(err)
 	live.sweeping.Wait()
-	dead, err := newTempFolder(parent)
+	dead, err := New(parent)
 	must(err)
 	dead.sweeping.Wait()
-	must(os.WriteFile(filepath.Join(dead.path, "metadata.db"), nil, 0o600))
+	must(os.WriteFile(filepath.Join(dead.Path, "metadata.db"), nil, 0o600))
 	dead.lock.Release()
 
-	kept := []string{live.path}
-	for _, name := range []string{"objstore-8080", tempPrefix + "mine", tempPrefix} {
+	kept := []string{live.Path}
+	for _, name := range []string{"objstore-8080", prefix + "mine", prefix} {
 		kept = append(kept, filepath.Join(parent, name))
 		must(os.Mkdir(filepath.Join(parent, name), 0o700))
 	}
-	if link := filepath.Join(parent, tempPrefix+"1"); os.Symlink(elsewhere, link) == nil {
+	if link := filepath.Join(parent, prefix+"1"); os.Symlink(elsewhere, link) == nil {
 		kept = append(kept, link, filepath.Join(elsewhere, "file"))
 		must(os.WriteFile(filepath.Join(elsewhere, "file"), nil, 0o600))
 	}
-	if theirs := filepath.Join(parent, tempPrefix+"2"); os.Mkdir(theirs, 0o700) == nil && os.Chown(theirs, os.Geteuid()+1, -1) == nil {
+	if theirs := filepath.Join(parent, prefix+"2"); os.Mkdir(theirs, 0o700) == nil && os.Chown(theirs, os.Geteuid()+1, -1) == nil {
 		kept = append(kept, theirs) // Only root can make this one.
 	}
 
-	next, err := newTempFolder(parent)
+	next, err := New(parent)
 	must(err)
-	must(next.remove())
+	must(next.Remove())
 	for _, path := range kept {
 		if _, err := os.Lstat(path); err != nil {
 			t.Errorf("swept: %v", err)
 		}
 	}
-	for _, path := range []string{dead.path, next.path} {
+	for _, path := range []string{dead.Path, next.Path} {
 		if _, err := os.Lstat(path); err == nil {
 			t.Errorf("%s is still there", path)
 		}
 	}
-	must(live.remove())
+	must(live.Remove())
 }
 
 func TestServersThatStartAtOnceKeepTheirFolders(t *testing.T) {
@@ -62,10 +62,10 @@ func TestServersThatStartAtOnceKeepTheirFolders(t *testing.T) {
 	for range 8 {
 		starts.Go(func() {
 			for range 50 {
-				folder, err := newTempFolder(parent)
+				folder, err := New(parent)
 				if err == nil {
 					folder.sweeping.Wait()
-					err = errors.Join(os.Mkdir(filepath.Join(folder.path, "blobs"), 0o700), folder.remove())
+					err = errors.Join(os.Mkdir(filepath.Join(folder.Path, "blobs"), 0o700), folder.Remove())
 				}
 				if err != nil {
 					t.Error(err)
@@ -81,16 +81,16 @@ func TestServersThatStartAtOnceKeepTheirFolders(t *testing.T) {
 
 func TestAFolderThatWasReplacedIsNotRemoved(t *testing.T) {
 	t.Parallel()
-	folder, err := newTempFolder(t.TempDir())
+	folder, err := New(t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
 	folder.sweeping.Wait()
-	if err := os.Remove(folder.path); err != nil {
+	if err := os.Remove(folder.Path); err != nil {
 		folder.lock.Release()
 		t.Skipf("this system does not remove an open folder: %v", err)
 	}
-	if err := errors.Join(os.Mkdir(folder.path, 0o700), folder.remove(), os.Remove(folder.path)); err != nil {
+	if err := errors.Join(os.Mkdir(folder.Path, 0o700), folder.Remove(), os.Remove(folder.Path)); err != nil {
 		t.Error(err)
 	}
 }

@@ -1,4 +1,5 @@
-package server
+// Package tempfolder makes temporary folders that a killed server does not leave for good.
+package tempfolder
 
 import (
 	"errors"
@@ -11,43 +12,43 @@ import (
 	"github.com/objstore/objstore/internal/filelock"
 )
 
-// tempPrefix and a number name the folder of an ephemeral server. Nothing less
+// prefix and a number name the folder of an ephemeral server. Nothing less
 // telling will do, since someone may keep a data folder in the same place.
-const tempPrefix = "objstore-ephemeral-"
+const prefix = "objstore-ephemeral-"
 
-// tempFolder is the data folder of an ephemeral server. The server holds its
+// Folder holds the data or the certificate of an ephemeral server. The server holds its
 // lock for life, so such a folder that anyone can lock is a dead server's.
-type tempFolder struct {
-	path     string
+type Folder struct {
+	Path     string
 	lock     *filelock.Lock
 	sweeping sync.WaitGroup
 }
 
-// newTempFolder makes a folder in parent, and sweeps those of dead servers in the background.
-func newTempFolder(parent string) (*tempFolder, error) {
+// New makes a folder in parent, and sweeps those of dead servers in the background.
+func New(parent string) (*Folder, error) {
 	parent, err := filepath.Abs(parent)
 	if err != nil {
 		return nil, err
 	}
 	for {
-		t := new(tempFolder)
-		if t.path, err = os.MkdirTemp(parent, tempPrefix); err != nil {
+		t := new(Folder)
+		if t.Path, err = os.MkdirTemp(parent, prefix); err != nil {
 			return nil, err
 		}
-		t.lock, err = filelock.Try(t.path)
+		t.lock, err = filelock.Try(t.Path)
 		if errors.Is(err, filelock.ErrHeld) || errors.Is(err, fs.ErrNotExist) {
 			continue // Another server's sweep came between those two steps.
 		} else if err != nil {
-			return nil, errors.Join(err, os.Remove(t.path))
+			return nil, errors.Join(err, os.Remove(t.Path))
 		}
-		t.sweeping.Go(func() { sweepTempFolders(parent) })
+		t.sweeping.Go(func() { sweep(parent) })
 		return t, nil
 	}
 }
 
-// sweepTempFolders removes the folders of this user's dead servers. What it
+// sweep removes the folders of this user's dead servers. What it
 // cannot remove does no harm, and the next start tries again.
-func sweepTempFolders(parent string) {
+func sweep(parent string) {
 	dir, err := os.Open(parent)
 	if err != nil {
 		return
@@ -55,7 +56,7 @@ func sweepTempFolders(parent string) {
 	defer dir.Close()
 	names, _ := dir.Readdirnames(0)
 	for _, name := range names {
-		number, ok := strings.CutPrefix(name, tempPrefix)
+		number, ok := strings.CutPrefix(name, prefix)
 		if !ok || number == "" || strings.Trim(number, "0123456789") != "" {
 			continue
 		}
@@ -69,12 +70,12 @@ func sweepTempFolders(parent string) {
 	}
 }
 
-// remove deletes the folder, unless another has taken its place.
-func (t *tempFolder) remove() error {
+// Remove deletes the folder, unless another has taken its place.
+func (t *Folder) Remove() error {
 	defer t.sweeping.Wait()
 	if !t.lock.InPlace() {
 		t.lock.Release()
 		return nil
 	}
-	return t.lock.Finish(func() error { return os.RemoveAll(t.path) })
+	return t.lock.Finish(func() error { return os.RemoveAll(t.Path) })
 }
