@@ -52,6 +52,8 @@ func TestRcloneWorksAgainstAClusterWithNoBulkDelete(t *testing.T) {
 	rclone("sync", dir, "store:c")
 	rclone("check", dir, "store:c")
 	expectSame(t, "the segments' policy", p.asOwner(http.MethodHead, "/c_segments", "").header.Get("X-Storage-Policy"), "cold")
+	// rclone can delete a large object's segments only in bulk, so those are left to another client.
+	p.swift(dir, "delete", "c", "big.bin")
 	rclone("purge", "store:c")
 	expectSame(t, "the container's status", p.asOwner(http.MethodHead, "/c", "").status, http.StatusNotFound)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/tls"
 	"net"
-	"net/http"
 
 	"github.com/objstore/objstore/internal/transport"
 )
@@ -17,21 +16,17 @@ func (s *Server) newNetwork() *transport.Server {
 
 // Serve answers the connections that l accepts, and closes l when it returns.
 // After Shutdown or Close it returns nil.
-func (s *Server) Serve(l net.Listener) error { return s.network.Serve(l, nil) }
+func (s *Server) Serve(l net.Listener) error {
+	s.noteListener(l)
+	return s.network.Serve(l, nil)
+}
 
 // ServeTLS is Serve over TLS. Like Swift, it speaks HTTP/1.1 only.
 func (s *Server) ServeTLS(l net.Listener, cert tls.Certificate) error {
+	s.noteListener(l)
 	return s.network.Serve(l, &tls.Config{Certificates: []tls.Certificate{cert}, NextProtos: []string{"http/1.1"}})
 }
 
 // Shutdown stops accepting requests, and waits until those under way have
 // finished or ctx ends. The server must still be closed.
 func (s *Server) Shutdown(ctx context.Context) error { return s.network.Shutdown(ctx) }
-
-// onWire wraps the observer in what depends on the connection.
-func (s *Server) onWire(observed http.Handler) http.Handler {
-	return transport.LimitBodies(observed, s.cfg.IdleTimeout)
-}
-
-// admit stands between the observer and the faults, so that a refused head is logged and journalled.
-func (s *Server) admit(next http.Handler) http.Handler { return transport.Admit(next) }

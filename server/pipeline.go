@@ -10,6 +10,7 @@ import (
 	"github.com/objstore/objstore/internal/api/swift"
 	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/fixture/control"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -33,11 +34,12 @@ func (s *Server) pipeline() (http.Handler, error) {
 		console.Routes(s.site()),
 	))
 	observer := &observer{logger: s.cfg.Logger, now: s.clock.Now, healthPath: s.dialect.Prefix() + "/healthcheck", prefix: s.cfg.PathPrefix, journal: steering.Journal}
-	observer.routes = s.admit(s.front().Wrap(routes))
+	// Admit stands below the observer, so that a refused head is logged and journalled.
+	observer.routes = transport.Admit(s.front().Wrap(routes))
 	if observer.faulty = observer.routes; s.cfg.Control {
-		observer.faulty, observer.eras = s.admit(s.front().Wrap(steering.Faults.Wrap(routes))), steering.Eras
+		observer.faulty, observer.eras = transport.Admit(s.front().Wrap(steering.Faults.Wrap(routes))), steering.Eras
 	}
-	return s.onWire(observer), nil
+	return transport.LimitBodies(observer, s.cfg.IdleTimeout), nil
 }
 
 // proxy returns Swift's endpoints, as the dialect shows them.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -105,10 +106,10 @@ func unknownCommand(command *kong.Context) string {
 }
 
 func flagNames(command *kong.Context) (names []string) {
-	for _, flag := range command.Flags() {
+	for _, flag := range cmp.Or(command.Selected(), command.Model.DefaultCmd).Flags {
 		names = append(names, "--"+flag.Name)
 	}
-	return names
+	return append(names, "--help")
 }
 
 // didYouMean returns the end of a message about a misspelt word, which is empty if no name is near.
