@@ -124,10 +124,10 @@ func (b *tab) text(selector string) string {
 	return b.await(script("within(%s)[0]?.textContent", selector))
 }
 
-// click presses the first button, link or label in reach that has this name.
+// click presses the first button, link, label or checkbox in reach that has this name.
 func (b *tab) click(name string) {
 	b.t.Helper()
-	b.await(script("within('button, a, label').filter((e) => (e.ariaLabel ?? e.textContent) === %s).some((e) => (e.click(), true))", name))
+	b.await(script("within('button, a, label, [type=checkbox]').filter((e) => (e.ariaLabel ?? e.textContent) === %s).some((e) => (e.click(), true))", name))
 }
 
 // fill sets fields. It takes names and values in turn.

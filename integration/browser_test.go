@@ -23,7 +23,6 @@ func TestBrowser(t *testing.T) {
 		"a download with a non-ASCII name":  downloadWithNonASCIIName,
 		"console/login":                     consoleLogin,
 		"console/keyboard":                  consoleKeyboard,
-		"console/narrow window":             consoleNarrowWindow,
 		"console/a member":                  consoleMember,
 		"console/containers":                consoleContainers,
 		"console/paging":                    consolePaging,
@@ -36,6 +35,9 @@ func TestBrowser(t *testing.T) {
 		"console/links":                     consoleLinks,
 		"console/signing on other servers":  consoleSigningElsewhere,
 		"console/journal":                   consoleJournal,
+		"console/curl":                      consoleCurl,
+		"console/another cluster":           consoleAnotherCluster,
+		"console/older versioning":          consoleArchives,
 		"console/faults":                    consoleFaults,
 		"console/clock, accounts and reset": consoleClockAndReset,
 	} {
@@ -43,6 +45,21 @@ func TestBrowser(t *testing.T) {
 			t.Parallel()
 			test(openTab(browser, t))
 		})
+	}
+	for name, test := range map[string]func(b *tab, auth string){
+		"staying logged in": consoleStaysLoggedIn,
+		"every view":        consoleEveryView,
+		"requests":          consoleRequests,
+		"following writes":  consoleFollowsWrites,
+		"settings":          consoleSettings,
+		"objects":           consoleObjects,
+	} {
+		for _, auth := range []string{"tempauth", "keystone"} {
+			t.Run("console/"+name+" by "+auth, func(t *testing.T) {
+				t.Parallel()
+				test(openTab(browser, t), auth)
+			})
+		}
 	}
 }
 

@@ -119,7 +119,7 @@ func consolePreviews(b *tab) {
 	b.sees("X-Object-Meta-Place", "<b>Zürich</b>")
 	name, text := b.download(func() { b.click("Download") })
 	expectSame(t, "the download", name+": "+text, "page.html: "+page)
-	expectSame(t, "the scripts that ran", b.eval("localStorage.length"), "0")
+	expectSame(t, "the scripts that ran", b.eval("localStorage.ran"), "undefined")
 
 	show("long.txt")
 	expectSame(t, "the long preview", b.text(".preview pre"), "x"+strings.Repeat("é", 1<<15-1))

@@ -43,9 +43,10 @@ func (b *tab) lists(names ...string) {
 	b.await(script("within('.entry .name').map((e) => e.textContent).join('|') === %s", strings.Join(names, "|")))
 }
 
-// confirm presses a button of the open dialog, and waits until that has closed.
+// confirm waits for a dialog, presses one of its buttons, and waits until it has closed.
 func (b *tab) confirm(verb string) {
 	b.t.Helper()
+	b.await("$('dialog')")
 	b.click(verb)
 	b.await("!$('dialog')")
 }
@@ -120,25 +121,6 @@ func consoleKeyboard(b *tab) {
 	b.sees("This container is empty")
 }
 
-func consoleNarrowWindow(b *tab) {
-	t := b.t
-	p := serve(t, "--ephemeral", "--container", "c")
-	long := strings.Repeat("long", 60)
-	p.putObject("/c/"+long+"/"+long, long, "X-Object-Meta-Long", long)
-	b.do(chromedp.EmulateViewport(340, 700))
-	b.openConsole(p.url+"/_objstore/", "admin:admin", "admin")
-	folder := "#/storage?account=AUTH_test&container=c&folder=" + long + "/"
-	for route, sign := range map[string]string{
-		"#/storage?account=AUTH_test": "1 container", folder: "in the container", folder + "&object=" + long + "/" + long: "Etag",
-		"#/accounts": "AUTH_test2", "#/requests": "PUT", "#/faults": "No faults", "#/clock": "In step",
-	} {
-		b.visit(route)
-		b.sees(sign)
-		const overflowing = "[...document.querySelectorAll('html, main, .card, .rows')].filter((e) => e.scrollWidth > e.clientWidth).length"
-		expectSame(t, "what scrolls sideways at "+route, b.eval(overflowing), "0")
-	}
-}
-
 func consoleMember(b *tab) {
 	t := b.t
 	p := serve(t, "--ephemeral")
@@ -154,7 +136,14 @@ func consoleMember(b *tab) {
 	b.sees("There is no key to sign with")
 	b.confirm("Close")
 	b.click("Delete")
+	b.await("$('dialog')")
 	b.click("Delete")
 	expectParts(t, b.text(".problem"), "403")
 	expectStored(t, p, "shared", fileTree{"a.txt": "for members"})
+	b.confirm("Cancel")
+
+	// A member has no journal to tell of writes, so coming back to the window reads the listing again.
+	p.putObject("/shared/b.txt", "")
+	b.eval("dispatchEvent(new Event('focus'))")
+	b.lists("a.txt", "b.txt")
 }

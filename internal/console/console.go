@@ -14,9 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/objstore/objstore/internal/cluster"
 	"github.com/objstore/objstore/internal/fixture/control"
-	"github.com/objstore/objstore/internal/identity"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -29,21 +27,10 @@ var assets embed.FS
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
-// Site is what the console knows of its server.
-type Site struct {
-	Cluster *cluster.Cluster
-	Users   *identity.Service
-	// Control and Journal say which parts of the control API are on.
-	Control, Journal          bool
-	Radosgw                   bool
-	PathPrefix, StorageDomain string
-	Regions                   []string
-}
-
 // Routes serves the console at [control.Prefix]. Whatever the method, it
 // answers 404 for a path below that which is not one of its files.
-func Routes(Site) wire.Routes {
-	return wire.Routes{wire.Under(strings.TrimSuffix(control.Prefix, "/"), http.HandlerFunc(serve))}
+func Routes(site Site) wire.Routes {
+	return wire.Routes{wire.Under(strings.TrimSuffix(control.Prefix, "/"), http.HandlerFunc(site.serve))}
 }
 
 // Greet sends a browser that opens the root to the console, and leaves other clients to next.
@@ -57,7 +44,7 @@ func Greet(next http.Handler) http.Handler {
 	})
 }
 
-func serve(w http.ResponseWriter, r *http.Request) {
+func (s Site) serve(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()
 	h.Set("Content-Security-Policy", policy)
 	h.Set("Cross-Origin-Opener-Policy", "same-origin")
@@ -69,7 +56,7 @@ func serve(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	name := cmp.Or(strings.TrimPrefix(r.URL.Path, control.Prefix), "index.html")
-	body, err := assets.ReadFile("assets/" + name)
+	body, err := s.file(name)
 	switch {
 	case err != nil:
 		control.NotFound(w, r)
@@ -83,6 +70,13 @@ func serve(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
+func (s Site) file(name string) ([]byte, error) {
+	if name == siteFile {
+		return s.document()
+	}
+	return assets.ReadFile("assets/" + name)
+}
+
 // contentType does not ask package mime, whose answers differ between machines:
 // browsers refuse a module of the wrong type.
 func contentType(name string) string {
@@ -93,6 +87,8 @@ func contentType(name string) string {
 		return "text/css; charset=utf-8"
 	case ".js":
 		return "text/javascript; charset=utf-8"
+	case ".json":
+		return "application/json"
 	case ".svg":
 		return "image/svg+xml"
 	}

@@ -21,6 +21,30 @@ export function time(when) {
   return (when instanceof Date ? when.toISOString() : when).slice(0, 19).replace('T', ' ');
 }
 
+/** Spells a length of time by its two largest units, as "2d 1h". */
+export function span(seconds) {
+  const parts = [[seconds / 86400, 'd'], [seconds / 3600 % 24, 'h'], [seconds / 60 % 60, 'm'], [seconds % 60, 's']].map(([n, unit]) => Math.floor(n) + unit);
+  const first = parts.findIndex((part) => part[0] !== '0');
+  return first < 0 ? '0s' : parts.slice(first, first + 2).filter((part) => part[0] !== '0').join(' ');
+}
+
+/** Spells a header's name as Swift does. Browsers give it in lower case. */
+export const titleCase = (name) => name.replace(/\b[a-z]/g, (c) => c.toUpperCase());
+
+export function parseWhole(text) {
+  if (!/^\s*\d{1,15}\s*$/.test(text)) throw new Error(`“${text}” is not a whole number.`);
+  return Number(text);
+}
+
+/** Reads "2030-01-02 15:04:05", in UTC, or a length of time from now, as a Unix time. */
+export function parseMoment(text, now) {
+  const [, day, clock = '00:00'] = text.trim().match(/^(\d{4}-\d\d-\d\d)(?:[ T]+(\d\d:\d\d(?::\d\d)?))? *(?:Z|UTC)?$/i) ?? [];
+  if (!day) return now + parseSeconds(text);
+  const moment = new Date(`${day}T${clock}Z`);
+  if (Number.isNaN(moment.getTime()) || !time(moment).startsWith(day)) throw new Error(`There is no such time as “${text}”.`);
+  return moment / 1000;
+}
+
 /** Reads "3600", "90s", "1h 30m" or "7D" as seconds. */
 export function parseSeconds(text) {
   const units = { '': 1, s: 1, m: 60, h: 3600, d: 86400 };

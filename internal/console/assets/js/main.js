@@ -1,7 +1,10 @@
-// The console starts here. Nothing is stored in the browser, so every load begins at the login.
+// The console starts here: as the default user whom the browser remembers, or else at the login.
 
-import { loginView } from './views/login.js';
-import { openShell } from './views/shell.js';
+import { recall } from './api/remembered.js';
+import { Site } from './api/site.js';
+import { fill } from './ui/dom.js';
+import { state } from './ui/states.js';
+import { logIn, showLogin } from './views/login.js';
 
 // A file dropped beside its target would replace the page, and end the session.
 for (const type of ['dragover', 'drop']) {
@@ -10,5 +13,11 @@ for (const type of ['dragover', 'drop']) {
   });
 }
 
-document.body.replaceChildren(loginView(openShell));
-document.querySelector('input').focus();
+async function start() {
+  const site = await Site.load();
+  const remembered = recall(site);
+  if (remembered) await logIn(site, remembered).catch((error) => showLogin(site, error));
+  else showLogin(site);
+}
+
+start().catch((error) => fill(document.body, state('alert', 'The console could not start', error.message)));

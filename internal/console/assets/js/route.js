@@ -13,6 +13,14 @@ export function href({ page, ...params }) {
   return `#/${page}${query.size ? '?' : ''}${query}`.replaceAll('%2F', '/');
 }
 
+/** Returns the route of an account, a container, or an object within its folder. */
+export function routeOf(resource) {
+  const { account, session, kind, name } = resource;
+  const route = { page: 'storage', account: account.id === session.account ? '' : account.id };
+  if (kind === 'Object') return { ...route, container: resource.parent.name, folder: name.slice(0, name.lastIndexOf('/') + 1), object: name };
+  return kind === 'Container' ? { ...route, container: name } : route;
+}
+
 export function go(route) {
   location.hash = href(route);
 }

@@ -4,24 +4,19 @@ export class Control {
 
   /** Returns the API or, if this user cannot have it, why not. */
   static async probe(session) {
+    if (!session.site.control) return { obstacle: 'Start the server with --control to add faults and move the clock.' };
     const control = new Control();
     control.#session = session;
-    try {
-      await control.clock();
-      return { control };
-    } catch (error) {
-      if (error.status === 404) return { obstacle: 'Start the server with --control to see requests, add faults and move the clock.' };
-      if (error.status === 403) return { obstacle: 'Log in as a reseller to see requests, add faults and move the clock.' };
-      throw error;
-    }
+    const refused = (error) => (error.status === 403 ? false : Promise.reject(error));
+    // The server logs a refusal, so it is asked only if the login did not tell.
+    if (session.controls ?? await control.clock().catch(refused)) return { control };
+    return { obstacle: `Log in as ${session.site.keystone ? 'Keystone’s admin or ' : ''}a reseller to add faults and move the clock.` };
   }
 
   async #call(method, name, { body, ...options } = {}) {
     const response = await this.#session.send(method, `/_objstore/${name}`, { ...options, body: JSON.stringify(body) });
     return response.status === 204 ? undefined : response.json();
   }
-
-  requests(after, signal) { return this.#call('GET', 'requests', { query: { after }, signal }); }
 
   accounts(signal) { return this.#call('GET', 'accounts', { signal }); }
 

@@ -4,10 +4,15 @@ import { fromHeader } from './bytes.js';
 
 const root = new URL('..', location.href).href.slice(0, -1);
 
-/** Ends the transaction id of each of the console's requests, so that the journal can tell them apart. */
-const mark = 'console';
+/**
+ * These end the transaction id of each of the console's requests, so that the server and the
+ * journal can tell them apart: those that the user asked for, and the reads that keep a page up to date.
+ */
+const [mark, backgroundMark] = ['console', 'console-refresh'];
 
-export const isConsoles = (transactionID) => transactionID.endsWith(`-${mark}`);
+export const isConsoles = (transactionID) => [mark, backgroundMark].some((ending) => transactionID.endsWith(`-${ending}`));
+
+export const isRead = (method) => method === 'GET' || method === 'HEAD';
 
 /** A refusal by the server or, with status 0, a failure to reach it. */
 export class RequestError extends Error {
@@ -35,13 +40,15 @@ export function quotePath(path) {
  * Sends a request to a path that is not yet escaped. It returns the Response, unless
  * that has an error status. With onProgress, it reports the bytes of the body sent.
  */
-export async function send(method, path, { query, headers, body, signal, onProgress } = {}) {
+export async function send(method, path, { query, headers, body, signal, onProgress, inBackground } = {}) {
   const url = root + quotePath(path) + (query ? `?${new URLSearchParams(query)}` : '');
-  const request = { method, headers: { ...headers, 'X-Trans-Id-Extra': mark }, body, signal };
+  const request = { method, headers: { ...headers, 'X-Trans-Id-Extra': inBackground && isRead(method) ? backgroundMark : mark }, body, signal };
+  // Uploaded pages share this origin's cache, so neither a login nor an object may enter it. A write never does,
+  // and with "no-store" the browser would add a Cache-Control header, which Swift stores with the object.
+  const cache = isRead(method) ? 'no-store' : 'default';
   let response;
   try {
-    // Uploaded pages share this origin's cache, so neither a login nor an object may enter it.
-    response = await (onProgress ? upload(url, request, onProgress) : fetch(url, { ...request, cache: 'no-store', redirect: 'manual' }));
+    response = await (onProgress ? upload(url, request, onProgress) : fetch(url, { ...request, cache, redirect: 'manual' }));
   } catch {
     signal?.throwIfAborted();
     throw new RequestError(0, 'The server did not answer. It may have stopped, or a fault may have cut the connection.');
@@ -69,16 +76,17 @@ function upload(url, { method, headers, body, signal }, onProgress) {
   });
 }
 
-/** Returns the best account of a failure: the control API's, the server's reason, or the text of Swift's page. */
+/** Returns the best account of a failure: the control API's, the server's reason, or the text of Keystone's or Swift's page. */
 async function explain(response) {
   const body = await response.text().catch(() => '');
-  if (body && response.headers.get('Content-Type') === 'application/json') return JSON.parse(body).error;
-  const page = body.match(/<p>(.*)<\/p>/s)?.[1] ?? body.trim().slice(0, 300);
+  const { error } = body.startsWith('{') && response.headers.get('Content-Type') === 'application/json' ? JSON.parse(body) : {};
+  if (typeof error === 'string') return error;
+  const page = error?.message ?? body.match(/<p>(.*)<\/p>/s)?.[1] ?? body.trim().slice(0, 300);
   const reason = fromHeader(response.headers.get('X-Objstore-Reason') ?? '') || page;
   return `${response.status} ${response.statusText}`.trim() + (reason ? `: ${reason}` : '');
 }
 
 /** Returns the Unix time at which the server answered, by the clock that links expire by. Date ignores that clock. */
 export function serverTime(response) {
-  return parseInt(response.headers.get('X-Trans-Id').split('-')[1], 16);
+  return parseInt(response.headers.get('X-Trans-Id')?.split('-')[1], 16);
 }

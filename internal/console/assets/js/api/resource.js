@@ -8,11 +8,23 @@ export class Resource {
   /** Returns the account of this name or, with none, the user's own. */
   static account(session, name = session.account) {
     if (name.includes('/')) throw new Error('An account’s name cannot have a slash in it.');
-    return new Resource(session, 'Account', name || session.user.split(':')[0], session.apiPath + (name && `/${name}`));
+    const account = new Resource(session, 'Account', name || session.user.split(':')[0], session.site.apiPath + (name && `/${name}`));
+    /** Its name in paths and in the journal, or "" if paths name no account. */
+    account.id = name;
+    return account;
   }
 
   constructor(session, kind, name, path, parent) {
-    Object.assign(this, { session, kind, name, path, parent });
+    Object.assign(this, { session, kind, name, path, parent, isInBackground: parent?.isInBackground });
+  }
+
+  get account() {
+    return this.parent?.account ?? this;
+  }
+
+  /** Returns the same resource, for reads that the user did not ask for. */
+  inBackground() {
+    return Object.assign(new Resource(), this, { parent: this.parent?.inBackground(), isInBackground: true });
   }
 
   /** Returns a container of this account, or an object of this container. */
@@ -23,13 +35,47 @@ export class Resource {
     return new Resource(this.session, this.parent ? 'Object' : 'Container', name, `${this.path}/${name}`, this);
   }
 
-  send(method, options) {
-    return this.session.send(method, this.path, options);
+  /** Returns this account's object at "container/object". */
+  find(path) {
+    const [, container, object] = path.match(/^([^/]*)\/?(.*)/s);
+    return this.child(container).child(object);
   }
 
-  async list(query, signal) {
-    const response = await this.send('GET', { query: { ...query, format: 'json' }, signal });
-    return { headers: response.headers, items: response.status === 204 ? [] : await response.json() };
+  send(method, options) {
+    return this.session.send(method, this.session.site.pathPrefix + this.path, { ...options, inBackground: this.isInBackground });
+  }
+
+  /** The most names that the cluster gives in one listing of this. */
+  get listingLimit() {
+    return this.session.site.limits[`${this.kind.toLowerCase()}_listing_limit`];
+  }
+
+  /** Returns up to query.limit items, in as many requests as the cluster's limit makes that, and the first answer's headers. */
+  async list({ limit, ...query }, signal) {
+    const items = [];
+    let headers;
+    for await (const page of this.#pages(query, limit, signal)) {
+      headers ??= page.headers;
+      if (items.push(...page.items) >= limit) break;
+    }
+    return { headers, items: items.slice(0, limit) };
+  }
+
+  /** Yields every item of a listing, and reads no further than the caller does. */
+  async* items(query, signal) {
+    for await (const page of this.#pages(query, 1000, signal)) yield* page.items;
+  }
+
+  async* #pages(query, size, signal) {
+    const limit = Math.min(size, this.listingLimit);
+    for (let cursor = {}; ;) {
+      const response = await this.send('GET', { query: { ...query, ...cursor, limit, format: 'json' }, signal });
+      const items = response.status === 204 ? [] : await response.json();
+      yield { headers: response.headers, items };
+      if (items.length < limit) return;
+      const { subdir, name, version_id: version } = items.at(-1);
+      cursor = { marker: subdir ?? name, ...version && { version_marker: version } };
+    }
   }
 
   /** Returns the temp URL keys as byte strings, "" where unset, and the server's time. */
@@ -47,4 +93,11 @@ export class Resource {
   #meta(name) {
     return `X-${this.kind}-Meta-${name}`;
   }
+}
+
+/** Returns up to limit of what an async generator yields. */
+export async function take(generator, limit) {
+  const taken = [];
+  for await (const value of generator) if (taken.push(value) === limit) break;
+  return taken;
 }

@@ -4,11 +4,6 @@ import { headerBytes, hex, utf8 } from './bytes.js';
 import { hmac } from './hmac.js';
 import { quote, quotePath } from './http.js';
 
-/** Returns the digests that a section of /info allows, best first. radosgw lists none, and takes SHA-1. */
-export function allowedDigests(section) {
-  return ['sha256', 'sha512', 'sha1'].filter((digest) => (section?.allowed_digests ?? ['sha1']).includes(digest));
-}
-
 export function randomKey() {
   return hex(crypto.getRandomValues(new Uint8Array(20)));
 }
@@ -26,7 +21,7 @@ export function signForm(signer, container, { prefix, redirect, maxFileSize, max
     throw new Error('Swift cuts short a redirect that is over 4,096 bytes, or ends in “-”. Write that as %2D.');
   }
   const path = `${container.path}/${prefix}`;
-  const signedPath = container.session.isRadosgw ? quotePath(path) : path; // radosgw signs a form's path as it is sent.
+  const signedPath = container.session.site.radosgw ? quotePath(path) : path; // radosgw signs a form's path as it is sent.
   const text = [signedPath, redirect, maxFileSize, maxFileCount, signer.expires].join('\n');
   const fields = Object.entries({
     redirect, max_file_size: maxFileSize, max_file_count: maxFileCount, expires: signer.expires, signature: sign(signer, text),

@@ -21,4 +21,15 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** Gives parent these children, and does not move those that it has already, so that they keep the focus and any selected text. */
+export function arrange(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstChild;
+  for (const child of children) {
+    if (child === next) next = next.nextSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
 const isPresent = (value) => value !== false && value !== null && value !== undefined;

@@ -1,5 +1,6 @@
 // The parts that pages are laid out with.
 
+import { iconButton } from './controls.js';
 import { h } from './dom.js';
 
 export function pageHeader(title, subtitle, ...actions) {
@@ -19,3 +20,17 @@ export function table(columns, body) {
 export const row = (columns, ...cells) => h('tr', cells.map((cell, i) => h('td', { class: columns[i][1] }, cell)));
 
 export const card = (title, ...content) => h('section.card.stack', h('h2', title), content);
+
+/** The panel beside a list, about the chosen row. */
+export function panel({ label, title, subtitle, close }, ...content) {
+  return h('aside.card.stack', { tabindex: -1, 'aria-label': label, onkeydown: ({ key }) => key === 'Escape' && close() },
+    h('header', h('div', h('h2.name', title), h('p.subtitle', subtitle)), iconButton('Close', 'close', close)), content);
+}
+
+export const section = (title, ...content) => h('section.part', { 'aria-label': title }, h('h3', title), content);
+
+/** A list of [name, value] pairs. Its kind is "facts" or, for exact text, "headers". Pairs that are false are left out. */
+export const pairs = (kind, list) => h(`dl.pairs.${kind}`, list.filter(Boolean).map(([name, value]) => h('div', h('dt', name), h('dd', value))));
+
+/** The text of a link's or a form's signature, with its newlines drawn. */
+export const signedText = (text) => h('pre.signed', text.split(/(?<=\n)/).map((line) => h(line.endsWith('\n') ? 'span.ended' : 'span', line)));

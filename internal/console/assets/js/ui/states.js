@@ -9,4 +9,6 @@ export function state(name, title, text, ...actions) {
 
 export const loading = () => h('p.state.loading', 'Loading…');
 
+export const caution = (...text) => h('p.problem.caution', icon('alert'), h('span', text));
+
 export const problem = (error) => h('p.problem', { role: 'alert' }, icon('alert'), h('span', error.message));

@@ -1,14 +1,15 @@
 /**
  * Returns a function that runs task, and aborts the signal of the run before, so that
- * a slow answer never replaces a newer one. It takes a delay in ms, to wait out typing.
+ * a slow answer never replaces a newer one. It takes a delay in ms, to wait out typing,
+ * and any further arguments for task.
  */
 export function latest(task, outer) {
   let current;
   outer?.addEventListener('abort', () => current?.abort());
-  return (delay = 0) => {
+  return (delay = 0, ...rest) => {
     current?.abort();
     const { signal } = (current = new AbortController());
-    setTimeout(() => signal.aborted || outer?.aborted || task(signal), delay);
+    setTimeout(() => signal.aborted || outer?.aborted || task(signal, ...rest), delay);
   };
 }
 

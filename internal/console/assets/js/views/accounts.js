@@ -17,10 +17,10 @@ export function accountsPage({ session, control, signal }) {
   const total = h('span');
 
   /** The control API gives all the names at once. */
-  async function load({ prefix, marker, limit }, current) {
+  async function load({ prefix, after, limit, signal: current }) {
     const names = await control.accounts(current);
     fill(total, `${count(names.length, 'account')} with a user or with data`);
-    return names.slice(names.indexOf(marker) + 1).filter((name) => name.startsWith(prefix)).slice(0, limit).map((name) => ({ name }));
+    return names.slice(names.indexOf(after?.name) + 1).filter((name) => name.startsWith(prefix)).slice(0, limit).map((name) => ({ name }));
   }
 
   const toRow = ({ name }) => row(columns, h('a.entry', { href: href({ page: 'storage', account: name }) },

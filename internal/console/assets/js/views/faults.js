@@ -1,13 +1,13 @@
-import { number, parseBytes } from '../format.js';
+import { number, parseBytes, parseWhole } from '../format.js';
 import { button, field, form, iconButton, input, select, submit } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
 import { card, pageHeader, row, table } from '../ui/page.js';
 import { problem, state } from '../ui/states.js';
 import { poll } from '../ui/timing.js';
 
-const status = { label: 'Status', example: '503', parse: wholeNumber };
+const status = { label: 'Status', example: '503', parse: parseWhole };
 const duration = { label: 'Length of time', example: '2s', parse: (text) => text };
-const offset = { label: 'Bytes', example: '1024', parse: parseBytes };
+const offset = { label: 'Bytes', example: '1024', parse: parseBytes, parseWhole };
 
 /** By their names in the control API. */
 const effects = {
@@ -18,6 +18,13 @@ const effects = {
   corrupt_request_at: { choice: 'Corrupt the request', value: offset, describe: (v) => `Corrupt byte ${number(v)} of the request` },
   corrupt_response_at: { choice: 'Corrupt the response', value: offset, describe: (v) => `Corrupt byte ${number(v)} of the response` },
   listing_lag: { choice: 'Make listings lag', value: duration, describe: (v) => `Lag listings by ${v}` },
+  container_lag: { choice: 'Make containers lag', value: duration, describe: (v) => `Tell the container ${v} late` },
+};
+
+/** For the effects whose names do not say it all. */
+const meanings = {
+  listing_lag: 'A listing leaves out the objects that are younger than this.',
+  container_lag: 'A container learns of a PUT or a DELETE this late, so its listing and its counts are stale until then.',
 };
 
 const columns = [['Requests'], ['Effect'], ['Hits', 'amount'], [h('span.unseen', 'Actions'), 'tools']];
@@ -38,8 +45,11 @@ export function faultsPage({ session, control, signal }) {
 
   function toRow(fault) {
     return row(columns,
-      h('p.mono', h('b', fault.method ?? '*'), ' ', h('span.name', fault.path ?? '*')),
-      Object.entries(effects).filter(([name]) => name in fault).map(([name, { describe }]) => h('p', describe(fault[name]))),
+      h('p.mono', h('b', fault.method ?? '*'), ' ', h('span.name', fault.path ?? '*'), fault.query && h('span.query', `?${fault.query}`)),
+      [
+        Object.entries(effects).filter(([name]) => name in fault).map(([name, { describe }]) => h('p', describe(fault[name]))),
+        Object.entries(fault.headers ?? {}).map(([name, value]) => h('p.mono.name.query', `${name}: ${value}`)),
+      ],
       number(fault.hits) + (fault.times ? ` of ${number(fault.times)}` : ''),
       iconButton(`Remove fault ${fault.id}`, 'trash', () => control.removeFault(fault.id).finally(refresh)));
   }
@@ -47,36 +57,45 @@ export function faultsPage({ session, control, signal }) {
   return {
     title: 'Faults',
     element: h('div.page.flowing',
-      pageHeader('Faults', 'Make chosen requests go wrong. The console’s own requests for storage are hit too.',
+      pageHeader('Faults', 'Make chosen requests go wrong. What you do in the console is hit too.',
         button('Remove all', () => control.clearFaults().finally(refresh), { icon: 'trash' })),
       failure,
-      card('Add a fault', faultForm(`${session.apiPath}/*`, (fault) => control.addFault(fault).finally(refresh))),
+      card('Add a fault', faultForm(`${session.site.apiPath}/*`, (fault) => control.addFault(fault).finally(refresh))),
       h('section.card.list', active)),
   };
 }
 
 function faultForm(usualPath, add) {
   const choice = select('effect', Object.entries(effects).map(([name, effect]) => [name, effect.choice]));
-  const [label, value] = [h('span'), input('value', { required: true })];
+  const [label, value, meaning] = [h('span'), input('value', { required: true }), h('p.hint')];
+  const headers = field('Headers of the answer', h('textarea.mono', { name: 'headers', rows: 2, placeholder: 'Retry-After: 2', spellcheck: 'false' }), 'One on each line');
   choice.onchange = () => {
     fill(label, effects[choice.value].value.label);
+    fill(meaning, meanings[choice.value]);
     value.value = effects[choice.value].value.example;
+    headers.hidden = choice.value !== 'status';
   };
   choice.onchange();
 
-  const toFault = ({ method, path, times, effect, value: text }) => (
-    { method, path, times: wholeNumber(times.trim() || '0'), [effect]: effects[effect].value.parse(text) });
+  const toFault = ({ method, path, query, times, effect, ...texts }) => ({
+    method, path, query, times: parseWhole(times.trim() || '0'),
+    [effect]: effects[effect].value.parse(texts.value), headers: effect === 'status' ? parseHeaders(texts.headers) : undefined,
+  });
   return form((values) => add(toFault(values)),
     h('div.fields',
       field('Method', select('method', [['', 'Any'], 'GET', 'HEAD', 'PUT', 'POST', 'DELETE', 'COPY', 'OPTIONS'])),
       field('Path', input('path', { value: usualPath, class: 'mono' }), '* stands for any text'),
-      field('Effect', choice),
-      field(label, value),
+      field('Query', input('query', { placeholder: 'Any', class: 'mono' }), 'Such as *multipart-manifest=put*'),
       field('Times', input('times', { placeholder: 'Every time', inputmode: 'numeric' }))),
+    h('div.fields', field('Effect', choice), field(label, value), headers),
+    meaning,
     h('div.actions', submit('Add fault')));
 }
 
-function wholeNumber(text) {
-  if (!/^\s*\d{1,9}\s*$/.test(text)) throw new Error(`“${text}” is not a whole number.`);
-  return Number(text);
+function parseHeaders(text) {
+  return Object.fromEntries(text.split('\n').filter((line) => line.trim()).map((line) => {
+    const [, name, value] = line.match(/^([^:]+):(.*)/s) ?? [];
+    if (!name) throw new Error(`“${line.trim()}” is not a header such as Retry-After: 2.`);
+    return [name.trim(), value.trim()];
+  }));
 }

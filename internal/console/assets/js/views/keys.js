@@ -47,9 +47,9 @@ function keyEditor(resource) {
   }
 
   load().then(() => fill(content, editor), (error) => fill(content, problem(error)));
-  const isIgnored = resource.parent && resource.session.isRadosgw;
+  const isIgnored = resource.parent && !resource.session.site.honoursContainerKeys;
   return h('section.group.stack', { 'aria-label': `${resource.kind} keys` },
     h('h3', `${resource.kind} `, h('span.name', resource.name)),
-    isIgnored && h('p.hint', 'radosgw stores a container’s keys, but honours only the account’s.'),
+    isIgnored && h('p.hint', 'This cluster stores a container’s keys, but honours only the account’s.'),
     content);
 }

@@ -5,15 +5,13 @@ import { openSigner } from './signer.js';
 
 /** Opens the dialog that makes a temp URL: for an object or, to upload one, for a name in a folder. */
 export function openLink(container, { object, folder }) {
-  function fields(info) {
-    const usual = object ? 'GET' : 'PUT';
-    const methods = info.tempurl.methods.toSorted((a, b) => (b === usual) - (a === usual));
-    return [
-      !object && field('Object name', input('name', { value: 'upload.bin' })),
-      field('Method', select('method', methods)),
-      field('Download as', input('filename', { placeholder: 'The object’s name' })),
-    ];
-  }
+  const usual = object ? 'GET' : 'PUT';
+  const methods = container.session.site.cluster.tempurl.methods.toSorted((a, b) => (b === usual) - (a === usual));
+  const fields = [
+    !object && field('Object name', input('name', { value: 'upload.bin' })),
+    field('Method', select('method', methods)),
+    field('Download as', input('filename', { placeholder: 'The object’s name' })),
+  ];
 
   function sign(signer, { name, method, filename }) {
     if (!method) throw new Error('This server allows links for no method.');
@@ -24,5 +22,5 @@ export function openLink(container, { object, folder }) {
   }
 
   const subject = `${container.name}/${object?.name ?? folder}`;
-  openSigner({ title: object ? 'Make a link' : 'Make an upload link', container, subject, feature: 'tempurl', fields, sign });
+  openSigner({ title: object ? 'Make a link' : 'Make an upload link', container, subject, filter: 'tempurl', fields, sign });
 }

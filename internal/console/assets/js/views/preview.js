@@ -10,7 +10,7 @@ const note = (text) => h('p.hint', text);
 
 /** Returns the preview of an object that has these headers. */
 export async function preview(object, headers, signal) {
-  const length = Number(headers.get('Content-Length'));
+  const length = Number(headers.get('Content-Length') ?? Infinity);
   const type = (headers.get('Content-Type') ?? '').toLowerCase();
   const [imageType] = type.match(/^image\/[\w.+-]+/) ?? [];
   if (length === 0) return note('This object is empty.');

@@ -1,106 +1,108 @@
 import { isConsoles } from '../api/http.js';
+import { journalSize } from '../api/journal.js';
 import { count } from '../format.js';
-import { checkbox, searchBox } from '../ui/controls.js';
-import { fill, h } from '../ui/dom.js';
+import { go, href } from '../route.js';
+import { checkbox, searchBox, select } from '../ui/controls.js';
+import { arrange, fill, h } from '../ui/dom.js';
 import { pageHeader, row, table } from '../ui/page.js';
 import { problem, state } from '../ui/states.js';
-import { poll } from '../ui/timing.js';
+import { duration, hasFailed, requestPanel, statusBadge } from './request.js';
 
-/** As many as the server keeps. */
-const kept = 1000;
+const columns = [['Time (UTC)', 'moment'], ['Status', 'status'], ['Request'], ['User', 'who'], ['Took', 'took']];
 
-/** How many known requests each poll reads again: one that fails midway gets its reason late. */
-const overlap = 50;
+/** The choices of the filter by outcome. */
+const outcomes = {
+  '': ['Any outcome', () => true],
+  problems: ['Failed or warned', (request) => hasFailed(request) || Boolean(request.warning)],
+  ...Object.fromEntries([2, 3, 4, 5].map((digit) => [`${digit}xx`, [`${digit}xx`, ({ status }) => Math.floor(status / 100) === digit]])),
+};
 
-const columns = [['Time (UTC)', 'moment'], ['Status', 'status'], ['Request'], ['User', 'who']];
-
-/** The live journal, newest first. Rows stay in place, so that text in them can be selected. */
-export function requestsPage({ control, signal }) {
-  const entries = new Map(); // by id, oldest first
-  const filters = { text: '', failures: false, own: false };
-  let [last, paused] = [0, false];
+/** The live journal, newest first, and beside it the chosen request. Rows stay in place, so that text in them can be selected. */
+export function requestsPage({ session, journal, signal }) {
+  const rows = new WeakMap(); // by request
+  let requests = new Map(journal.requests); // It stands still during a pause.
+  let chosenID;
+  let chosen;
 
   const body = h('tbody');
-  const rows = table(columns, body);
-  const [failure, placeholder, total] = [h('div.failure'), h('div'), h('span.hint')];
+  const grid = table(columns, body);
+  const [failure, placeholder, total, side] = [h('div.failure'), h('div'), h('span.hint'), h('div.side')];
+  const filters = h('form.toolbar', { oninput: update, onsubmit: (event) => event.preventDefault() },
+    searchBox('Filter by any text'),
+    labelled('Method', select('method', [['', 'Any method'], 'GET', 'HEAD', 'PUT', 'POST', 'DELETE', 'COPY', 'OPTIONS'])),
+    labelled('Outcome', select('outcome', Object.entries(outcomes).map(([value, [label]]) => [value, label]))),
+    checkbox('Show the console’s own', { name: 'own' }),
+    checkbox('Pause', { name: 'paused' }),
+    total);
 
-  async function update(current) {
-    if (paused) return;
-    let requests = await control.requests(Math.max(last - overlap, 0), current);
-    if (entries.size > 0 && !requests.some(({ id, trans_id }) => id === last && trans_id === entries.get(id).request.trans_id)) {
-      // The journal has moved on without this page: by a reset, a restart or a flood.
-      requests = await control.requests(0, current);
-      entries.clear();
-      fill(body);
-    }
-    requests.forEach(put);
-    last = requests.at(-1)?.id ?? 0;
-    for (const [id, { element }] of entries) {
-      if (entries.size <= kept) break;
-      element.remove();
-      entries.delete(id);
-    }
-    applyFilters();
-  }
-
-  function put(request) {
-    const known = entries.get(request.id);
-    if (known && JSON.stringify(known.request) === JSON.stringify(request)) return;
-    const element = toRow(request);
-    if (known) known.element.replaceWith(element);
-    else body.prepend(element);
-    entries.set(request.id, { request, element });
-  }
-
-  function applyFilters() {
-    let shown = 0;
-    for (const { request, element } of entries.values()) {
-      element.hidden = !matches(request, filters);
-      if (!element.hidden) shown++;
-    }
-    rows.hidden = shown === 0;
-    fill(total, count(shown, 'request'));
-    if (shown > 0) fill(placeholder);
-    else if (filters.text || filters.failures) fill(placeholder, state('search', 'No match', 'No request in the journal passes these filters.'));
+  function update() {
+    const values = Object.fromEntries(new FormData(filters));
+    if (!values.paused) requests = new Map(journal.requests);
+    const shown = [...requests.values()].filter((request) => matches(request, values)).reverse();
+    for (const request of shown) if (!rows.has(request)) rows.set(request, toRow(request));
+    arrange(body, shown.map((request) => rows.get(request)));
+    for (const link of body.querySelectorAll('a')) link.ariaCurrent = link.hash === location.hash ? 'true' : null;
+    grid.hidden = shown.length === 0;
+    fill(total, count(shown.length, 'request'));
+    fill(failure, journal.error && problem(journal.error));
+    if (shown.length > 0) fill(placeholder);
+    else if (values.filter || values.method || values.outcome) fill(placeholder, state('search', 'No match', 'No request in the journal passes these filters.'));
     else fill(placeholder, state('requests', 'Waiting for requests', 'Point your code at this server, and what it asks shows up here.'));
+
+    // A request that is being read stays, even when the journal drops it.
+    const latest = requests.get(chosenID);
+    if (latest && latest !== chosen && (!chosen || latest.trans_id === chosen.trans_id)) showChosen(latest);
   }
 
-  const filterBy = (name, property) => ({ target }) => {
-    filters[name] = target[property];
-    applyFilters();
-  };
-  poll(update, (error) => fill(failure, error && problem(error)), signal);
+  function showChosen(request) {
+    chosen = request;
+    fill(side, chosenID ? requestPanel(request, () => go({ page: 'requests' })) : null);
+  }
+
+  function choose(route) {
+    const wasChosen = body.querySelector('[aria-current]');
+    chosenID = Number(route.request);
+    showChosen(requests.get(chosenID));
+    update();
+    (side.firstChild ?? wasChosen)?.focus();
+  }
+
+  journal.addEventListener('read', update, { signal });
+  const scope = session.controls || session.role === 'reseller' ? `The latest ${count(journalSize, 'request')}` : 'The latest requests to your account';
   return {
     title: 'Requests',
+    select: choose,
     element: h('div.page',
-      pageHeader('Requests', `The latest ${count(kept, 'request')}, as they come, and why any was refused`), failure,
-      h('section.card.list.journal',
-        h('div.toolbar',
-          searchBox('Filter by any text', filterBy('text', 'value')),
-          checkbox('Failures only', { onchange: filterBy('failures', 'checked') }),
-          checkbox('Show the console’s own', { onchange: filterBy('own', 'checked') }),
-          checkbox('Pause', { onchange: ({ target }) => { paused = target.checked; } }),
-          total),
-        h('div.rows', { tabindex: 0, 'aria-label': 'Journal' }, rows, placeholder))),
+      pageHeader('Requests', `${scope}, as they come. Open one to see why it got its answer.`), failure,
+      h('div.split', h('section.card.list.journal', filters, h('div.rows', { tabindex: 0, 'aria-label': 'Journal' }, grid, placeholder)), side)),
   };
 }
 
-const hasFailed = ({ status, reason }) => status === 0 || status >= 400 || Boolean(reason);
+const labelled = (label, control) => Object.assign(control, { ariaLabel: label });
 
-function matches(request, { text, failures, own }) {
-  const { method, path, query, status, user, cause, reason, trans_id: id } = request;
-  const words = [method, path, query, status, user, cause, reason, id].join(' ').toLowerCase();
-  return (own || !isConsoles(id)) && (!failures || hasFailed(request)) && words.includes(text.trim().toLowerCase());
+/** Each word of the filter must be somewhere in the request. */
+function matches(request, { filter, method, outcome, own }) {
+  const { path, query, status, user, cause, reason, warning, trans_id: id } = request;
+  if ((!own && isConsoles(id)) || (method && method !== request.method) || !outcomes[outcome][1](request)) return false;
+  const text = [request.method, path, query, status, user, cause, reason, warning, request.request_headers['User-Agent']].join(' ').toLowerCase();
+  // An id is matched from its start, or its random digits would match any status now and then.
+  return filter.toLowerCase().split(/\s+/).every((word) => text.includes(word) || id.startsWith(word));
 }
 
 function toRow(request) {
-  const { time, method, path, query, status, user, cause, reason } = request;
-  return row(columns,
-    h('time', { datetime: time, title: `${time}\n${request.trans_id}` }, time.slice(11, 19)),
-    h(`span.badge.${hasFailed(request) ? 'bad' : 'good'}`, status || 'cut'),
+  const { id, time, method, path, query, user, reason, warning } = request;
+  const route = { page: 'requests', request: id };
+  const element = row(columns,
+    h('time', { datetime: time }, time.slice(11, 19)),
+    statusBadge(request),
     [
-      h('p.mono', h('b', method), ' ', h('span.name', path), query && h('span.query', `?${query}`)),
-      reason && h('p.reason', cause && h('b', `${cause}: `), reason),
+      h('a.request.mono', { href: href(route) }, h('b', method), ' ', h('span.name', path), query && h('span.query', `?${query}`)),
+      reason && h('p.reason', reason),
+      warning && h('p.reason.warning', warning),
     ],
-    user);
+    user, duration(request));
+  element.onclick = ({ target }) => {
+    if (!target.closest('a') && getSelection().isCollapsed) go(route);
+  };
+  return element;
 }

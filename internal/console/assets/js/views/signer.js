@@ -2,25 +2,26 @@
 // and signing afresh whenever a field changes.
 
 import { keyNames } from '../api/resource.js';
-import { allowedDigests, randomKey } from '../api/signing.js';
+import { randomKey } from '../api/signing.js';
 import { parseSeconds, time } from '../format.js';
 import { button, field, input, select } from '../ui/controls.js';
 import { openDialog } from '../ui/dialog.js';
 import { fill, h } from '../ui/dom.js';
+import { signedText } from '../ui/page.js';
 import { loading, problem, state } from '../ui/states.js';
 import { latest } from '../ui/timing.js';
 
 /**
- * Opens a dialog that signs for a path in container. feature is the section of /info
- * that has the digests. fields(info) returns the dialog's own fields, and
+ * Opens a dialog that signs for a path in container. filter is "tempurl"
+ * or "formpost". fields are the dialog's own fields, and
  * sign(signer, values) returns { text, result }: what was signed, and what to show.
  */
-export function openSigner({ title, container, subject, feature, fields, sign }) {
+export function openSigner({ title, container, subject, filter, fields, sign }) {
   const content = h('div.stack', loading());
   openDialog(title, 'wide', h('p.subject.name', subject), content);
 
   async function start() {
-    const [info, slots] = await Promise.all([container.session.info(), usableKeys(container)]);
+    const slots = await usableKeys(container);
     if (slots.length === 0) {
       fill(content, state('key', 'There is no key to sign with', 'Only an owner can see or set a temp URL key.',
         button('Generate an account key', generate, { kind: 'primary' })));
@@ -36,11 +37,11 @@ export function openSigner({ title, container, subject, feature, fields, sign })
       refresh(150);
     };
     const settings = h('form', { oninput, onsubmit: (event) => event.preventDefault() },
-      h('div.fields', fields(info)),
+      h('div.fields', fields),
       h('div.fields',
         field('Life, such as 90s or 7d', input('life', { value: '1h' })),
         field('Key', select('slot', slots.map(({ label }, i) => [i, label]))),
-        field('Digest', select('digest', allowedDigests(info[feature] ?? info.tempurl)))));
+        field('Digest', select('digest', container.session.site.digests(filter)))));
     fill(content, settings, output);
     settings.elements[0].focus();
     refresh();
@@ -62,7 +63,7 @@ export function openSigner({ title, container, subject, feature, fields, sign })
     return [
       result,
       h('h3', 'The text that was signed'),
-      h('pre.signed', text.split(/(?<=\n)/).map((line) => h(line.endsWith('\n') ? 'span.ended' : 'span', line))),
+      signedText(text),
       h('p.hint', `It expires at ${time(new Date(expires * 1000))} UTC, by the server’s clock.`),
     ];
   }
@@ -72,7 +73,7 @@ export function openSigner({ title, container, subject, feature, fields, sign })
 
 /** Returns the keys that are set, that this user may see, and that the server honours. */
 async function usableKeys(container) {
-  const owners = container.session.isRadosgw ? [container.parent] : [container.parent, container];
+  const owners = container.session.site.honoursContainerKeys ? [container.parent, container] : [container.parent];
   const slots = await Promise.all(owners.map(async (owner) => {
     const { keys } = await owner.keys().catch((error) => {
       if (error.status !== 403) throw error;

@@ -1,3 +1,4 @@
+import { asStored } from '../api/objects.js';
 import { number, size } from '../format.js';
 import { button, iconButton } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
@@ -29,6 +30,8 @@ export class Transfers extends EventTarget {
   /** Uploads a file. It replaces an object only once the user has said so. */
   upload(object, file) {
     this.#add(object.name, async ({ signal, replace, progress }) => {
+      const { max_file_size: most } = object.session.site.limits;
+      if (file.size > most) throw new Error(`This cluster takes at most ${number(most)} bytes in one upload.`);
       if (!replace && await exists(object, signal)) throw new NameTaken('An object has this name already.');
       await object.send('PUT', { body: file, signal, onProgress: (sent) => progress(sent, file.size) });
       this.dispatchEvent(new CustomEvent('stored', { detail: object }));
@@ -36,9 +39,10 @@ export class Transfers extends EventTarget {
     });
   }
 
-  download(object) {
+  /** Downloads an object or, given its source and query, one of its versions. */
+  download(object, { source = object, query } = {}) {
     this.#add(object.name, async ({ signal, progress }) => {
-      const response = await object.send('GET', { signal });
+      const response = await source.send('GET', { query, signal });
       let received = 0;
       const counter = new TransformStream({
         transform(chunk, out) {
@@ -118,7 +122,7 @@ function show(job, stage, detail, action) {
 /** A user who may write but not read cannot find out, and goes ahead. */
 async function exists(object, signal) {
   try {
-    await object.send('HEAD', { query: { symlink: 'get', 'multipart-manifest': 'get' }, signal });
+    await object.send('HEAD', { query: asStored(object.session.site), signal });
     return true;
   } catch (error) {
     if (error.status === 404 || error.status === 403) return false;
