@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/google/uuid"
@@ -30,46 +32,60 @@ type update struct {
 // may or may not have reached the disk.
 func (db *DB) Update(fn func(*Tx) error) (freed []uuid.UUID, err error) {
 	u := &update{fn: fn, done: make(chan struct{})}
-	select {
-	case db.updates <- u:
-		<-u.done
-		return u.freed, u.err
-	case <-db.closing:
-		return nil, ErrClosed
-	}
-}
-
-// commitLoop commits whatever is waiting, at once. Unlike bbolt's Batch, it
-// never makes a lone client wait for company.
-func (db *DB) commitLoop() {
+	db.queue.add(u)
 	for {
 		select {
-		case first := <-db.updates:
-			group := db.gather(first)
-			err := db.commit(group)
-			for _, u := range group {
-				if err != nil { // Even an update's own error may rest on changes that are now lost.
-					u.freed, u.err = nil, err
-				}
-				close(u.done)
-			}
-		case <-db.closing:
-			return
+		case <-u.done:
+			return u.freed, u.err
+		case db.turn <- struct{}{}:
+			db.commitWaiting(u)
 		}
 	}
 }
 
-func (db *DB) gather(first *update) []*update {
-	runtime.Gosched() // Requests that are ready to run can then join this commit.
-	group := []*update{first}
-	for len(group) < maxGroup {
-		select {
-		case u := <-db.updates:
-			group = append(group, u)
-		default:
-			return group
-		}
+// commitWaiting ends a caller's turn by committing whatever is waiting, its own
+// update among them as a rule. So a lone client never waits for company, as it
+// would in bbolt's Batch, nor for another goroutine to wake.
+func (db *DB) commitWaiting(own *update) {
+	defer func() { <-db.turn }()
+	select {
+	case <-own.done: // The turn before took it.
+		return
+	default:
 	}
+	if db.crowded {
+		runtime.Gosched() // Requests that are ready to run can then join this commit.
+	}
+	group, err := db.queue.take(), ErrClosed
+	if !db.closed {
+		err = db.commit(group)
+	}
+	db.crowded = !db.opts.NoSync || len(group) > 1
+	for _, u := range group {
+		if err != nil { // Even an update's own error may rest on changes that are now lost.
+			u.freed, u.err = nil, err
+		}
+		close(u.done)
+	}
+}
+
+// queue holds the updates that wait for a commit.
+type queue struct {
+	mu      sync.Mutex
+	updates []*update
+}
+
+func (q *queue) add(u *update) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.updates = append(q.updates, u)
+}
+
+func (q *queue) take() (group []*update) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	n := min(len(q.updates), maxGroup)
+	group, q.updates = q.updates[:n:n], slices.Clone(q.updates[n:])
 	return group
 }
 

@@ -2,8 +2,8 @@
 //
 // All access is through a [Tx]. Storing or deleting an object also updates the
 // counters of its container and account, its blob's reference count and the
-// expiry index, so these always agree. One goroutine commits all the updates
-// that are waiting at once, and an update that fails is undone alone.
+// expiry index, so these always agree. All the updates that are waiting
+// share one commit, and an update that fails is undone alone.
 //
 // Records are copied out of bbolt, so they outlive their transaction. A
 // transaction blocks others: never wait for a client inside one.
@@ -67,10 +67,11 @@ type DB struct {
 	writing      sync.Mutex // held to commit, or to make a draft
 	replacing    sync.Mutex // held while a draft takes the file's place
 
-	updates chan *update
-	closing chan struct{}
-	writer  sync.WaitGroup
-	once    sync.Once
+	queue queue
+	// turn holds a value while a caller of Update commits. The fields below are that caller's.
+	turn    chan struct{}
+	crowded bool // company is likely, or worth a short wait
+	closed  bool
 }
 
 // Open opens the file at path, and creates it if need be.
@@ -83,10 +84,9 @@ func Open(path string, opts Options) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := &DB{path: path, opts: opts, updates: make(chan *update), closing: make(chan struct{})}
+	db := &DB{path: path, opts: opts, turn: make(chan struct{}, 1)}
 	db.file.Store(f)
 	db.placed.Store(f)
-	db.writer.Go(db.commitLoop)
 	return db, nil
 }
 
@@ -141,7 +141,8 @@ func (db *DB) Sync() error {
 
 // Close waits for the commit under way and closes the file.
 func (db *DB) Close() error {
-	db.once.Do(func() { close(db.closing) })
-	db.writer.Wait()
+	db.turn <- struct{}{}
+	defer func() { <-db.turn }()
+	db.closed = true
 	return db.file.Load().bolt.Close()
 }

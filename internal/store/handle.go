@@ -50,7 +50,7 @@ type rules struct {
 
 	cluster *cluster.Cluster
 	now     func() time.Time
-	// lastStamp belongs to the goroutine that commits.
+	// lastStamp belongs to the writable transaction.
 	lastStamp metadata.Timestamp
 	backlog   backlog
 }
