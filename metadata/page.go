@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"io"
 	"os"
+	"sync"
 )
 
 // bbolt trusts its file: a wrong offset makes it fault, and a wrong page number
@@ -77,7 +78,7 @@ func lastCommit(file io.ReaderAt) (last meta, sound int) {
 
 // blankFile returns the four pages of an empty bbolt file. When bbolt writes
 // them itself it syncs, even if it was told never to.
-func blankFile() []byte {
+var blankFile = sync.OnceValue(func() []byte {
 	const freelist, root, pages = 2, 3, 4
 	size, order := os.Getpagesize(), binary.NativeEndian
 	file := make([]byte, pages*size)
@@ -95,7 +96,7 @@ func blankFile() []byte {
 		order.AppendUint64(b, metaSum(b[headerSize:]))
 	}
 	return file
-}
+})
 
 // page starts with a header. A table of elements follows, and then their bytes, in order and with no gaps.
 type page []byte

@@ -128,7 +128,7 @@ func (f *Filter) finish(w http.ResponseWriter, r *http.Request, u *use, status i
 		return true
 	}
 	h.Set("Content-Disposition", u.disposition(h.Get("Content-Disposition")))
-	h.Set("Expires", u.expiry.UTC().Format(http.TimeFormat))
+	h.Set("Expires", wire.Date(u.expiry))
 	return false
 }
 

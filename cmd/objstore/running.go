@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/internal/tempfolder"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/server"
 )
 
@@ -84,7 +85,7 @@ func (f *serverFlags) start(ctx context.Context, env *environment, controlToken 
 func listen(address string) (net.Listener, error) {
 	const windowsAddressInUse = syscall.Errno(10048)
 	address = withHost(address)
-	listener, err := net.Listen("tcp", address)
+	listener, err := transport.Listen(address)
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddressInUse):
 		return nil, fmt.Errorf("%s is in use; stop what listens there, or choose another port with --listen (port 0 picks a free one)", address)

@@ -41,8 +41,9 @@ type Content struct {
 	FirstListing int64
 
 	handle    Handle
-	path      Path // as it was asked for; segments are looked up in its account
-	file      *os.File
+	path      Path     // as it was asked for; segments are looked up in its account
+	file      *os.File // nil if the blob is cached
+	cached    []byte
 	firstPage []segment // of a dynamic large object
 	verified  bool      // a static one's manifest matches its checksum
 }
@@ -89,6 +90,9 @@ func (c *Content) openBlob() (err error) {
 		return nil
 	}
 	s := c.handle.store
+	if c.cached = s.cache.get(c.Blob); c.cached != nil && c.Large == nil { // A manifest is read from its file.
+		return nil
+	}
 	c.file, err = s.blobs.Open(c.Blob, c.Size)
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, storage.ErrWrongSize) {
 		return err
@@ -127,6 +131,18 @@ var smallBuffers = sync.Pool{New: func() any { return new([smallRead]byte) }}
 func (c *Content) writeBlob(w io.Writer, r byterange.Range) error {
 	if r.Length == 0 {
 		return nil
+	}
+	if c.cached == nil && r.Length == c.Size && c.Size <= cacheLimit && c.Large == nil {
+		bytes := make([]byte, c.Size)
+		if _, err := c.file.ReadAt(bytes, 0); err != nil {
+			return fmt.Errorf("%w: %s: %w", ErrDamaged, c.path, err)
+		}
+		c.cached = bytes
+		c.handle.store.cache.put(c.Blob, bytes)
+	}
+	if c.cached != nil {
+		_, err := w.Write(c.cached[r.Start:r.End()])
+		return err
 	}
 	if r.Length <= smallRead {
 		buf := smallBuffers.Get().(*[smallRead]byte)

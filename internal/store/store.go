@@ -60,6 +60,7 @@ type Store struct {
 
 	db       *metadata.DB
 	blobs    *storage.Blobs
+	cache    blobCache
 	disk     *folder
 	reserve  reserve
 	baseline atomic.Pointer[baseline]

@@ -81,6 +81,14 @@ func (s *Server) Close() error {
 	return err
 }
 
+// Listen is net.Listen without what costs each connection system calls, and
+// does nothing for it: multipath TCP, and probes of a peer that Idle already covers.
+func Listen(address string) (net.Listener, error) {
+	config := net.ListenConfig{KeepAlive: -1}
+	config.SetMultipathTCP(false)
+	return config.Listen(context.Background(), "tcp", address)
+}
+
 type listener struct {
 	net.Listener
 	server *Server

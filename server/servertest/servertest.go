@@ -17,12 +17,12 @@ import (
 	"crypto/rand"
 	"errors"
 	"io/fs"
-	"net"
 	"net/http"
 	"testing"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/fixture/setup"
+	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/server"
 )
 
@@ -93,7 +93,7 @@ func New(tb testing.TB, options ...Option) *Server {
 	if err != nil {
 		tb.Fatalf("servertest: %v", err)
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	listener, err := transport.Listen("127.0.0.1:0")
 	if err != nil {
 		tb.Fatalf("servertest: %v (closing: %v)", err, inner.Close())
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/internal/store"
+	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 	"github.com/objstore/objstore/metadata"
 )
@@ -60,7 +61,7 @@ func (r *reply) addMeta(prefix string, meta metadata.Pairs) *reply {
 }
 
 func (r *reply) addLastModified(t metadata.Timestamp) *reply {
-	return r.add("Last-Modified", store.RoundUp(t).Format(http.TimeFormat))
+	return r.add("Last-Modified", wire.Date(store.RoundUp(t)))
 }
 
 // addSwitch shows a setting in Python's spelling, if it was ever set.
