@@ -21,6 +21,8 @@ const (
 type client struct {
 	transport     *http.Transport
 	origin, token string
+	// container is containerPath, unless Keystone has given the account another name.
+	container string
 }
 
 func newClient(s *stage) *client {
@@ -32,24 +34,47 @@ func newClient(s *stage) *client {
 	return c
 }
 
+func (c *client) login(ctx context.Context, user, key string) error {
+	login := http.Header{"X-Auth-User": {user}, "X-Auth-Key": {key}}
+	header, err := c.do(ctx, call{method: http.MethodGet, url: c.origin + "/auth/v1.0", header: login, anonymous: true, want: []int{http.StatusOK}})
+	c.token, c.container = header.Get("X-Auth-Token"), containerPath
+	return err
+}
+
+func (c *client) loginByKeystone(ctx context.Context) error {
+	const login = `{"auth": {"identity": {"methods": ["password"], "password": {"user": {"name": "tester", "domain": {"id": "default"}, "password": "testing"}}},
+		"scope": {"project": {"name": "test", "domain": {"id": "default"}}}}}`
+	var answer struct {
+		Token struct{ Project struct{ ID string } }
+	}
+	header, err := c.do(ctx, call{
+		method: http.MethodPost, url: c.origin + "/v3/auth/tokens", header: http.Header{"Content-Type": {"application/json"}},
+		body: strings.NewReader(login), size: int64(len(login)),
+		want: []int{http.StatusCreated}, consume: func(body io.Reader) error { return json.NewDecoder(body).Decode(&answer) },
+	})
+	c.token, c.container = header.Get("X-Subject-Token"), strings.Replace(containerPath, "test", answer.Token.Project.ID, 1)
+	return err
+}
+
 // connect logs in, and makes sure of the container and its temp URL key.
-func connect(ctx context.Context, s *stage, origin string) (*client, error) {
-	c := newClient(s)
-	c.origin = origin
-	login := http.Header{"X-Auth-User": {"test:tester"}, "X-Auth-Key": {"testing"}}
-	header, err := c.do(ctx, call{method: http.MethodGet, url: origin + "/auth/v1.0", header: login, want: []int{http.StatusOK}})
+func connect(ctx context.Context, s *stage, origin string, keystone bool) (c *client, err error) {
+	c = newClient(s)
+	if c.origin = origin; keystone {
+		err = c.loginByKeystone(ctx)
+	} else {
+		err = c.login(ctx, "test:tester", "testing")
+	}
 	if err != nil {
 		return nil, err
 	}
-	c.token = header.Get("X-Auth-Token")
 	_, err = c.do(ctx, call{
-		method: http.MethodPut, url: origin + containerPath, header: http.Header{"X-Container-Meta-Temp-Url-Key": {tempURLKey}},
+		method: http.MethodPut, url: origin + c.container, header: http.Header{"X-Container-Meta-Temp-Url-Key": {tempURLKey}},
 		want: []int{http.StatusCreated, http.StatusAccepted},
 	})
 	return c, err
 }
 
-func (c *client) url(name string) string { return c.origin + containerPath + "/" + name }
+func (c *client) url(name string) string { return c.origin + c.container + "/" + name }
 
 // call is a request, and what its answer must be.
 type call struct {

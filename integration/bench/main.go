@@ -1,5 +1,5 @@
 // Bench measures objstore beside real Swift and the machine's own limits, and
-// prints a Markdown table. Run it from a clone, on Linux, with wrk and nginx installed:
+// prints a Markdown table. Run it from a clone, on Linux, with wrk, nginx and strace installed:
 //
 //	go run ./integration/bench [-swift SCRIPT] [-only REGEXP] [-growth]
 //

@@ -17,6 +17,7 @@ const (
 	mibPerSecond unit = " MiB/s"
 	milliseconds unit = " ms"
 	mebibytes    unit = " MiB"
+	syncs        unit = " syncs"
 	failures     unit = " errors"
 )
 
@@ -94,6 +95,13 @@ func (v *verdict) add(target string, met bool) {
 	v.targets, v.met = append(v.targets, target), append(v.met, answer)
 }
 
+func share(ratio float64, of string) string {
+	if ratio >= 2 {
+		return number(ratio) + "× as fast as " + of
+	}
+	return number(ratio) + " of " + of
+}
+
 func (r result) judge() (v verdict) {
 	own, u := r.objstore.median(), r.row.unit
 	if target := number(r.row.timesSwift) + "× Swift"; len(r.swift) > 0 {
@@ -112,8 +120,8 @@ func (r result) judge() (v verdict) {
 				ratio, worst = advantage, r.row.references[i].name
 			}
 		}
-		v.ratios = append(v.ratios, number(ratio)+" of "+worst)
-		v.add(number(r.row.ofReference)+" of "+worst, ratio >= r.row.ofReference)
+		v.ratios = append(v.ratios, share(ratio, worst))
+		v.add(share(r.row.ofReference, worst), ratio >= r.row.ofReference)
 	}
 	if u == failures {
 		v.add("no errors", own == 0)

@@ -49,15 +49,31 @@ func (b *bench) buildObjstore(ctx context.Context) error {
 }
 
 func (b *bench) startDurable(ctx context.Context, s *stage) (*server, error) {
-	return b.startObjstore(ctx, s, "--data", filepath.Join(s.dir, "data"))
+	return b.startObjstore(ctx, s, b.binary, "--data", filepath.Join(s.dir, "data"))
 }
 
 func (b *bench) startEphemeral(ctx context.Context, s *stage) (*server, error) {
-	return b.startObjstore(ctx, s, "--ephemeral")
+	return b.startObjstore(ctx, s, b.binary, "--ephemeral")
 }
 
-func (b *bench) startObjstore(ctx context.Context, s *stage, flags ...string) (*server, error) {
-	cmd := exec.Command(b.binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
+func (b *bench) startKeystone(ctx context.Context, s *stage) (*server, error) {
+	return b.startObjstore(ctx, s, b.binary, "--data", filepath.Join(s.dir, "data"), "--auth", "keystone")
+}
+
+// otherCluster lacks most filters, so that each request is searched for what asks for one.
+const otherCluster = `{"swift": {"version": "2.20.0", "max_file_size": 1000000, "policies": [{"name": "gold", "default": true}, {"name": "cold"}]},
+	"tempauth": {}, "tempurl": {}, "slo": {"max_manifest_segments": 100}}`
+
+func (b *bench) startLike(ctx context.Context, s *stage) (*server, error) {
+	info := filepath.Join(s.dir, "info.json")
+	if err := os.WriteFile(info, []byte(otherCluster), 0o600); err != nil {
+		return nil, err
+	}
+	return b.startObjstore(ctx, s, b.binary, "--data", filepath.Join(s.dir, "data"), "--like", info)
+}
+
+func (b *bench) startObjstore(ctx context.Context, s *stage, program string, args ...string) (*server, error) {
+	cmd := exec.Command(program, append(args, "--listen", "127.0.0.1:0")...)
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OBJSTORE_") })
 	cmd.Env = append(cmd.Env, "TMPDIR="+s.dir)
 	stdout, err := cmd.StdoutPipe()
@@ -69,7 +85,7 @@ func (b *bench) startObjstore(ctx context.Context, s *stage, flags ...string) (*
 	}
 	for lines := bufio.NewScanner(stdout); lines.Scan(); {
 		if url, ok := strings.CutPrefix(lines.Text(), "export OBJSTORE_URL="); ok {
-			c, err := connect(ctx, s, url)
+			c, err := connect(ctx, s, url, slices.Contains(args, "keystone"))
 			pid := cmd.Process.Pid
 			return &server{c, pid, func() (float64, error) { return residentMiB(pid, "VmRSS") }}, err
 		}
@@ -89,7 +105,7 @@ func (b *bench) startSwift(ctx context.Context, s *stage) (*server, error) {
 	if err := b.runSwiftScript(ctx, "start", dir); err != nil {
 		return nil, err
 	}
-	c, err := connect(ctx, s, fmt.Sprintf("http://127.0.0.1:%d", b.swiftPort))
+	c, err := connect(ctx, s, fmt.Sprintf("http://127.0.0.1:%d", b.swiftPort), false)
 	if err != nil {
 		return nil, err
 	}

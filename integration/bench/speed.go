@@ -26,10 +26,21 @@ func (b *bench) speedRows() []row {
 	put1, put16, form16 := b.smallUploads(byPut, 1, counted), b.smallUploads(byPut, manyClients, counted), b.smallUploads(byForm, manyClients, counted)
 	return []row{
 		{name: "start", title: "Start to first stored object", unit: milliseconds, timesSwift: 100, objstore: b.startUp(durable), swift: b.startUp(swift)},
-		{name: "servertest", title: "`servertest.New`", unit: milliseconds, under: 5, objstore: fixtureStarts},
+		{name: "servertest", title: "`servertest.New`", unit: milliseconds, under: 5, objstore: inGoTests(fixtureStart)},
+		wholeTestRow(3, 0.55),
+		wholeTestRow(500, 0.7),
+		{
+			name: "reset", title: "Reset after a small change, 10,000 seeded files", unit: milliseconds,
+			objstore: starter(b.startSeeded).running(resets(stopwatch())), references: []reference{{"the start", b.startUp(b.startSeeded)}}, ofReference: 6,
+		},
+		{name: "reset-syncs", title: "The same of a durable store", unit: syncs, under: 10, objstore: starter(b.startTraced).running(resets(syncsSoFar))},
 		versus(durable, idleMemory, row{name: "memory", title: "Memory when idle", unit: mebibytes, under: 20}),
-		versus(durable, b.tokenGets, row{name: "get-token", title: "4 KiB GET by token, 16 clients", unit: perSecond, timesSwift: 40, references: bare, ofReference: 0.6}),
-		versus(durable, b.linkGets, row{name: "get-tempurl", title: "4 KiB GET by temp URL, 16 clients", unit: perSecond, timesSwift: 40, references: bare, ofReference: 0.6}),
+		versus(durable, b.tokenGets, row{name: "get-token", title: "4 KiB GET by token, 16 clients", unit: perSecond, timesSwift: 40, references: bare, ofReference: 0.75}),
+		versus(durable, b.linkGets, row{name: "get-tempurl", title: "4 KiB GET by temp URL, 16 clients", unit: perSecond, timesSwift: 40, references: bare, ofReference: 0.7}),
+		asPlain("start-keystone", "Start with `--auth keystone`", milliseconds, b.startUp(b.startKeystone), b.startUp(durable)),
+		asPlain("start-like", "Start with `--like`", milliseconds, b.startUp(b.startLike), b.startUp(durable)),
+		asPlain("get-keystone", "4 KiB GET with `--auth keystone`", perSecond, starter(b.startKeystone).running(b.tokenGets), durable.running(b.tokenGets)),
+		asPlain("get-like", "4 KiB GET with `--like`", perSecond, starter(b.startLike).running(b.tokenGets), durable.running(b.tokenGets)),
 		versus(durable, put1, row{name: "put-1", title: "4 KiB durable PUT, 1 client", unit: perSecond, timesSwift: 5}),
 		versus(durable, put16, row{name: "put-16", title: "4 KiB durable PUT, 16 clients", unit: perSecond, timesSwift: 10}),
 		versus(durable, form16, row{name: "form-16", title: "4 KiB durable form upload, 16 clients", unit: perSecond, timesSwift: 10}),
@@ -45,6 +56,11 @@ func (b *bench) speedRows() []row {
 			references: []reference{{"MD5", b.hashing}, {"write + fsync", b.syncedWrites}}, ofReference: 0.9,
 		}),
 	}
+}
+
+// asPlain holds a server with a flag against one without. The target leaves room for noise.
+func asPlain(name, title string, u unit, with, without setup) row {
+	return row{name: name, title: title, unit: u, objstore: with, references: []reference{{"plain objstore", without}}, ofReference: 0.9}
 }
 
 func sizeName(sizeMiB int64) string {

@@ -3,11 +3,7 @@ package main
 import (
 	"context"
 	"errors"
-	"slices"
-	"testing"
 	"time"
-
-	"github.com/objstore/objstore/server/servertest"
 )
 
 // startUp times a server from its launch, through login, to its first stored
@@ -42,41 +38,4 @@ func startOnce(ctx context.Context, dir string, start starter, p payload) (took 
 	}
 	err = srv.put(ctx, "first", p)
 	return time.Since(began), err
-}
-
-// fixtureStarts gives the mean time of servertest.New, without its clean-up.
-func fixtureStarts(context.Context, *stage) (trial, error) {
-	testing.Init()
-	return func(context.Context) (float64, error) {
-		failed := true
-		timed := testing.Benchmark(func(b *testing.B) {
-			b.Helper()
-			for b.Loop() {
-				test := &shortTest{TB: b}
-				servertest.New(test)
-				b.StopTimer()
-				test.end()
-				b.StartTimer()
-			}
-			failed = b.Failed()
-		})
-		if failed {
-			return 0, errors.New("servertest.New failed; its own tests will say why")
-		}
-		return inMilliseconds(timed.T) / float64(timed.N), nil
-	}, nil
-}
-
-// shortTest is a test that ends within a benchmark's loop, so that servers do not pile up.
-type shortTest struct {
-	testing.TB
-	cleanups []func()
-}
-
-func (t *shortTest) Cleanup(cleanup func()) { t.cleanups = append(t.cleanups, cleanup) }
-
-func (t *shortTest) end() {
-	for _, cleanup := range slices.Backward(t.cleanups) {
-		cleanup()
-	}
 }
