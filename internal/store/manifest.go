@@ -7,10 +7,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -37,7 +35,13 @@ type Manifest struct {
 	// entry's piece ends at its dataEnds, and that of an object is empty.
 	data     []byte
 	dataEnds []uint32
-	size     int // as it was sent
+}
+
+// storedSize returns about how long the stored manifest will be, and seldom less.
+func (m Manifest) storedSize() int64 {
+	const padding = 3
+	const perData, perObject = len(inlineStart+inlineEnd+", ") + padding, 512
+	return int64(base64.StdEncoding.EncodedLen(len(m.data)) + perData*len(m.dataEnds) + perObject*len(m.objects))
 }
 
 // segments yields the entries in order. The objects must have been looked up.
@@ -58,9 +62,8 @@ func (m Manifest) segments(yield func(*segment, error) bool) {
 	}
 }
 
-// manifestEntry is inline data, or an object and what the client expects of it.
+// manifestEntry is an object, and what the client expects of it.
 type manifestEntry struct {
-	data   []byte
 	path   string
 	etag   *string
 	size   *int64
@@ -81,39 +84,44 @@ func (h Handle) ReadManifest(self Path, body io.Reader) (Manifest, error) {
 	if text = pytext.JSONSource(text); !json.Valid(text) || !utf8.Valid(text) {
 		return Manifest{}, InvalidError("Manifest must be valid JSON.\n")
 	}
-	list := json.NewDecoder(bytes.NewReader(text))
-	if open, _ := list.Token(); open != json.Delim('[') {
+	list, ok := openJSON(text, '[')
+	if !ok {
 		return Manifest{}, InvalidError("Manifest must be a list.\n")
 	}
-	m, err := parseEntries(self, list, slo)
-	m.size = len(text)
-	return m, err
+	return parseEntries(self, list, slo)
 }
 
-func parseEntries(self Path, list *json.Decoder, slo *cluster.SLO) (Manifest, error) {
+func parseEntries(self Path, list jsonParts, slo *cluster.SLO) (Manifest, error) {
 	var (
 		m        Manifest
 		problems []string
 	)
-	onlyData := list.More()
-	for i := 0; list.More() && len(problems) < maxManifestProblems; i++ {
-		var fields map[string]json.RawMessage
+	onlyData := list.more()
+	for i := 0; list.more() && len(problems) < maxManifestProblems; i++ {
 		e, problem := manifestEntry{}, "not a JSON object"
-		if list.Decode(&fields) == nil && fields != nil {
-			e, problem = parseEntry(self, fields, leastSize(slo, !list.More()))
+		fields, isObject := readFields(list.next())
+		switch {
+		case !isObject:
+		case fields.data == nil && fields.path == nil:
+			problem = "expected keys to include one of 'data' or 'path'"
+		case fields.extra != nil:
+			problem = extraneous(fields.extra)
+		case fields.data != nil:
+			m.data, problem = appendData(m.data, fields.data)
+		default:
+			e, problem = parseObjectEntry(self, fields, leastSize(slo, !list.more()))
 		}
-		onlyData = onlyData && fields["data"] != nil
+		onlyData = onlyData && fields.data != nil
 		if problem != "" {
 			problems = append(problems, fmt.Sprintf("Index %d: %s\n", i, problem))
 			continue
 		}
-		if e.data == nil {
+		if fields.data == nil {
 			e.index = i
 			if m.objects = append(m.objects, e); len(m.objects) > slo.MaxSegments {
 				return Manifest{}, LimitError(fmt.Sprintf("Number of object-backed segments must be <= %d", slo.MaxSegments))
 			}
 		}
-		m.data = append(m.data, e.data...)
 		m.dataEnds = append(m.dataEnds, uint32(len(m.data)))
 	}
 	if onlyData {
@@ -140,91 +148,98 @@ func smallSegment(least int64) string {
 	return fmt.Sprintf("small; each segment, except the last, must be at least %d bytes.", least)
 }
 
-// parseEntry returns an entry, or what is wrong with it in Swift's words.
-func parseEntry(self Path, fields map[string]json.RawMessage, least int64) (e manifestEntry, problem string) {
-	allowed := []string{"path", "etag", "size_bytes", "range"}
-	if fields["data"] != nil {
-		allowed = []string{"data"}
-	} else if fields["path"] == nil {
-		return e, "expected keys to include one of 'data' or 'path'"
-	}
-	var extra []string
-	for _, key := range slices.Sorted(maps.Keys(fields)) {
-		if !slices.Contains(allowed, key) {
-			extra = append(extra, pytext.JSON(key))
+// entryFields is one entry's values as they were sent. One that was not sent is nil.
+type entryFields struct {
+	data, path, etag, size, ranges []byte
+	extra                          []string // the keys that do not belong
+}
+
+func readFields(entry []byte) (f entryFields, isObject bool) {
+	parts, isObject := openJSON(entry, '{')
+	var objectKeys []string
+	for parts.more() {
+		key, _ := jsonText(parts.next())
+		switch value := parts.next(); string(key) {
+		case "data":
+			f.data = value
+			continue
+		case "path":
+			f.path = value
+		case "etag":
+			f.etag = value
+		case "size_bytes":
+			f.size = value
+		case "range":
+			f.ranges = value
+		default:
+			f.extra = append(f.extra, string(key))
+			continue
 		}
+		objectKeys = append(objectKeys, string(key))
 	}
+	if f.data != nil {
+		f.extra = append(f.extra, objectKeys...)
+	}
+	return f, isObject
+}
+
+func extraneous(keys []string) string {
+	slices.Sort(keys)
+	b := []byte("extraneous keys ")
+	for _, key := range slices.Compact(keys) {
+		b = append(pytext.AppendJSON(b, key), ", "...)
+	}
+	return string(b[:len(b)-len(", ")])
+}
+
+// appendData appends an entry's inline data, or says what is wrong with it in Swift's words.
+func appendData(data, field []byte) (_ []byte, problem string) {
+	text, ok := jsonText(field)
+	longer, err := base64.StdEncoding.AppendDecode(data, text)
 	switch {
-	case extra != nil:
-		return e, "extraneous keys " + strings.Join(extra, ", ")
-	case fields["data"] != nil:
-		return parseDataEntry(fields["data"])
+	case !ok || err != nil || bytes.ContainsAny(text, "\r\n"):
+		return data, "data must be valid base64"
+	case len(longer) == len(data):
+		return data, "too " + smallSegment(1)
 	}
-	return parseObjectEntry(self, fields, least)
+	return longer, ""
 }
 
-func parseDataEntry(field json.RawMessage) (e manifestEntry, problem string) {
-	text, ok := jsonString(field)
-	var err error
-	if e.data, err = base64.StdEncoding.DecodeString(text); !ok || err != nil || strings.ContainsAny(text, "\r\n") {
-		return e, "data must be valid base64"
-	}
-	if len(e.data) == 0 {
-		return e, "too " + smallSegment(1)
-	}
-	return e, ""
-}
-
-func parseObjectEntry(self Path, fields map[string]json.RawMessage, least int64) (e manifestEntry, problem string) {
+// parseObjectEntry returns an entry, or what is wrong with it in Swift's words.
+func parseObjectEntry(self Path, fields entryFields, least int64) (e manifestEntry, problem string) {
 	var ok bool
-	if e.path, ok = jsonString(fields["path"]); !ok {
+	if e.path, ok = jsonString(fields.path); !ok {
 		return e, `"path" must be a string`
 	}
-	if field := fields["etag"]; field != nil && json.Unmarshal(field, &e.etag) != nil {
+	if etag, ok := jsonString(fields.etag); ok {
+		e.etag = &etag
+	} else if fields.etag != nil && string(fields.etag) != "null" {
 		return e, `"etag" must be a string or null (if provided)`
 	}
 	if !strings.Contains(strings.Trim(e.path, "/"), "/") {
 		return e, "path does not refer to an object. Path must be of the form /container/object."
 	}
-	switch e.size, ok = jsonInt(fields["size_bytes"]); {
+	switch e.size, ok = jsonInt(fields.size); {
 	case !ok:
 		return e, "invalid size_bytes"
 	case e.size != nil && *e.size < least:
 		return e, "too " + smallSegment(least)
 	case self.Within(e.path) == self:
 		return e, "manifest must not include itself as a segment"
-	case slices.Contains([]string{"", `""`, "null"}, string(fields["range"])):
+	case slices.Contains([]string{"", `""`, "null"}, string(fields.ranges)):
 		return e, ""
 	}
-	text, _ := jsonString(fields["range"])
-	switch e.ranges = byterange.Parse("bytes=" + text); {
-	case e.ranges == nil:
-		return e, "invalid range"
-	case len(e.ranges) > 1:
+	text, _ := jsonString(fields.ranges)
+	for one := range strings.SplitSeq(text, ",") { // There may be millions.
+		if e.ranges = byterange.Parse("bytes=" + one); e.ranges == nil {
+			return e, "invalid range"
+		}
+	}
+	switch {
+	case strings.Contains(text, ","):
 		return e, "multiple ranges (only one allowed)"
 	case e.size != nil && len(e.ranges.Fit(*e.size)) == 0:
 		return e, "unsatisfiable range"
 	}
 	return e, ""
-}
-
-func jsonString(field json.RawMessage) (s string, ok bool) {
-	ok = bytes.HasPrefix(field, []byte(`"`)) && json.Unmarshal(field, &s) == nil
-	return s, ok
-}
-
-// jsonInt reads an optional number, which clients also send as a string or with a fraction.
-func jsonInt(field json.RawMessage) (*int64, bool) {
-	if field == nil || string(field) == "null" {
-		return nil, true
-	}
-	text, isString := jsonString(field)
-	if !isString {
-		text = string(field)
-	}
-	n, ok := pytext.Int(text)
-	if f, err := strconv.ParseFloat(text, 64); !ok && !isString && err == nil {
-		n, ok = int64(f), true
-	}
-	return &n, ok
 }

@@ -1,18 +1,16 @@
 package store
 
 import (
-	"crypto/md5"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/objstore/objstore/internal/wire/byterange"
 	"github.com/objstore/objstore/internal/wire/pytext"
-	"github.com/objstore/objstore/metadata"
 )
 
 // maxNesting is how many levels of manifests one read follows.
@@ -23,7 +21,9 @@ const longManifest = 1 << 20
 // segment is one part of a large object, as a static manifest stores it. It is
 // either inline Data or an object.
 type segment struct {
-	Data []byte `json:"data"`
+	Data []byte `json:"-"`
+	// continues marks the later pieces of inline data that is too long to read at once.
+	continues bool
 
 	Name         string `json:"name"`
 	Bytes        int64  `json:"bytes"`
@@ -58,41 +58,20 @@ type SegmentError struct {
 func (e *SegmentError) Error() string { return fmt.Sprintf("segment %q: %v", e.Name, e.Reason) }
 
 // segments yields the segments of a large object in order, or one error. A
-// manifest is decoded as it is read, because it may have half a million entries.
-// A segment is valid until the next one is yielded.
-func (c *Content) segments(yield func(*segment, error) bool) {
+// segment is valid until the next one is yielded.
+func (c *Content) segments(yield func(*segment, error) bool) { c.segmentsFrom(bookmark{}, nil)(yield) }
+
+// segmentsFrom is segments from one of marks on. It adds to them as it goes.
+func (c *Content) segmentsFrom(from bookmark, marks bookmarks) iter.Seq2[*segment, error] {
 	if c.Large == nil {
-		c.dynamicSegments(yield)
-		return
+		return c.dynamicSegments
 	}
-	if err := c.eachStatic(func(s *segment) bool { return yield(s, nil) }); err != nil {
-		yield(nil, fmt.Errorf("%w: the manifest of %s: %w", ErrDamaged, c.path, err))
+	return func(yield func(*segment, error) bool) {
+		if err := c.eachStatic(from, marks, func(s *segment) bool { return yield(s, nil) }); err != nil {
+			yield(nil, fmt.Errorf("%w: the manifest of %s: %w", ErrDamaged, c.path, err))
+		}
 	}
 }
-
-func (c *Content) eachStatic(fn func(*segment) bool) error {
-	if !c.verified { // A changed range or inline datum would be served as if sound.
-		sum := md5.New()
-		if _, err := io.Copy(sum, c.blobReader()); err != nil {
-			return err
-		}
-		if c.verified = metadata.MD5(sum.Sum(nil)) == c.MD5; !c.verified {
-			return errors.New("it does not match its checksum")
-		}
-	}
-	list := json.NewDecoder(c.blobReader())
-	if _, err := list.Token(); err != nil {
-		return err
-	}
-	for s := new(segment); list.More(); *s = (segment{}) {
-		if err := list.Decode(s); err != nil || !fn(s) {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *Content) blobReader() io.Reader { return io.NewSectionReader(c.file, 0, c.Size) }
 
 // Part returns where segment n of a static large object, counted from 1, lies within it, and how many there are.
 func (c *Content) Part(n int64) (part byterange.Range, count int64, err error) {
@@ -100,20 +79,45 @@ func (c *Content) Part(n int64) (part byterange.Range, count int64, err error) {
 		if err != nil {
 			return part, 0, err
 		}
-		if count++; count <= n {
-			part = byterange.Range{Start: part.End(), Length: s.span().Length}
+		if !s.continues {
+			count++
+		}
+		if count < n {
+			part.Start += s.span().Length
+		} else if count == n {
+			part.Length += s.span().Length
 		}
 	}
 	return part, count, nil
 }
 
+// Feed writes all the bytes to a w that cannot tell when the client has left, such as a hash. It gives up then.
+func (c *Content) Feed(w io.Writer) error {
+	return c.WriteRange(wantedWriter{w, c.handle, time.Now()}, c.Whole())
+}
+
+// RangeWriter returns WriteRange for a caller with many ranges. It goes through a manifest once for them all.
+func (c *Content) RangeWriter() func(io.Writer, byterange.Range) error {
+	if !c.Assembled {
+		return c.writeBlob
+	}
+	marks := bookmarks{}
+	return func(w io.Writer, r byterange.Range) error { return c.joinSegments(w, r, 1, marks) }
+}
+
 func (c *Content) writeSegments(w io.Writer, r byterange.Range, depth int) error {
+	return c.joinSegments(w, r, depth, bookmarks{})
+}
+
+func (c *Content) joinSegments(w io.Writer, r byterange.Range, depth int, marks bookmarks) error {
 	if r.Length == 0 {
 		return nil
 	}
-	open := openSegment{account: Path{Account: c.path.Account}, handle: c.handle, start: time.Now()}
+	open := openSegment{account: Path{Account: c.path.Account}, handle: c.handle, marks: marks, start: time.Now()}
 	defer open.close()
-	for s, err := range c.segments {
+	from := marks.before(c.Blob, r.Start) // A dynamic large object has none.
+	r.Start -= from.start
+	for s, err := range c.segmentsFrom(from, marks) {
 		if err != nil {
 			return err
 		}
@@ -143,6 +147,7 @@ type openSegment struct {
 	account Path
 	name    string
 	content *Content
+	marks   bookmarks
 	start   time.Time
 }
 
@@ -175,7 +180,7 @@ func (o *openSegment) write(w io.Writer, s *segment, part byterange.Range, depth
 		if err := o.handle.checkWanted(o.start); err != nil && c.Size > longManifest {
 			return err
 		}
-		return c.writeSegments(w, part, depth+1)
+		return c.joinSegments(w, part, depth+1, o.marks)
 	case s.Nested || c.Size != s.Bytes || s.Hash != "" && c.ETag != s.Hash:
 		return &SegmentError{s.Name, fmt.Errorf("it has changed, and is now %d bytes with ETag %s", c.Size, c.ETag)}
 	}

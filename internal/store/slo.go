@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/md5"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"iter"
 	"strconv"
@@ -41,7 +42,7 @@ func (h Handle) PutManifest(p Path, u Upload, m Manifest) (Stored, error) {
 	if u.ETag != "" && u.ETag != etag {
 		return Stored{}, fmt.Errorf("%w: the large object's is %s", ErrChecksum, etag)
 	}
-	body, _ := encodeSegments(m.segments, int64(m.size), appendStoredSegment) // These are in memory, and cannot fail.
+	body, _ := encodeSegments(m.segments, m.storedSize(), appendStoredSegment) // These are in memory, and cannot fail.
 	u.ETag, u.Size = "", int64(len(body))
 	stored, err := h.put(p, u, bytes.NewReader(body), large)
 	stored.ETag = etag
@@ -54,13 +55,16 @@ func (h Handle) describeSegments(p Path, m Manifest) error {
 		segment segment
 		err     error
 	}
-	seen := map[string]lookup{}
+	seen, start := map[string]lookup{}, time.Now()
 	var failures SegmentsError
 	for i := range m.objects {
 		e := &m.objects[i]
 		found, ok := seen[e.path]
 		if !ok {
-			found.segment, found.err = h.describeSegment(p.Within(e.path))
+			found.segment, found.err = h.describeSegment(p.Within(e.path), start)
+			if errors.Is(found.err, ErrIncomplete) || errors.Is(found.err, ErrReset) {
+				return found.err
+			}
 			seen[e.path] = found
 		}
 		problems := []error{found.err}
@@ -77,12 +81,17 @@ func (h Handle) describeSegments(p Path, m Manifest) error {
 	return nil
 }
 
-func (h Handle) describeSegment(p Path) (segment, error) {
+func (h Handle) describeSegment(p Path, start time.Time) (segment, error) {
 	c, _, err := h.Open(p, Reading{})
 	if err != nil {
 		return segment{}, err
 	}
 	defer c.Close()
+	if len(c.firstPage) == dynamicPage { // Measuring a thousand of these would long outlast a client that has left.
+		if err := h.checkWanted(start); err != nil {
+			return segment{}, err
+		}
+	}
 	return segment{
 		Name: "/" + p.Container + "/" + p.Object, Bytes: c.Length, Hash: c.ETag, Nested: c.Large != nil,
 		ContentType: BareType(c.ContentType), LastModified: RoundUp(c.Modified).Format("2006-01-02T15:04:05.000000"),
@@ -142,14 +151,19 @@ func encodeSegments(segments iter.Seq2[*segment, error], size int64, appendObjec
 		if err != nil {
 			return nil, err
 		}
-		if len(b) > 1 {
+		if len(b) > 1 && !s.continues {
 			b = append(b, ", "...)
 		}
-		if s.Data != nil {
-			b = append(base64.StdEncoding.AppendEncode(append(b, `{"data": "`...), s.Data), `"}`...)
-		} else {
+		switch {
+		case s.Data == nil:
 			b = append(appendObject(append(b, '{'), s), '}')
+			continue
+		case s.continues:
+			b = b[:len(b)-len(inlineEnd)]
+		default:
+			b = append(b, inlineStart...)
 		}
+		b = append(base64.StdEncoding.AppendEncode(b, s.Data), inlineEnd...)
 	}
 	return append(b, ']'), nil
 }

@@ -93,11 +93,12 @@ func (r *reply) setRanges(ranges []byterange.Range) {
 	}
 	r.status, r.contentType = http.StatusPartialContent, "multipart/byteranges;boundary="+boundary
 	r.write = func(w io.Writer) error {
+		writeRange := r.content.RangeWriter()
 		for i, text := range texts {
 			if _, err := io.WriteString(w, text); err != nil || i == len(ranges) {
 				return err
 			}
-			if err := r.content.WriteRange(w, ranges[i]); err != nil {
+			if err := writeRange(w, ranges[i]); err != nil {
 				return err
 			}
 		}
