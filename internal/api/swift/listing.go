@@ -93,8 +93,12 @@ func (c *call) listingReply(mediaType string, items []store.Item) *reply {
 		return r
 	}
 	l := listingWriter{path: c.path, versions: c.listsVersions(), cluster: c.cluster}
-	if body := l.encode(mediaType, items); len(body) > 0 {
-		r.setBody(body).status = http.StatusOK
+	perItem := 192
+	if mediaType == typeText {
+		perItem = 1
+	}
+	if r.setSpelledBody(listingSize(items, perItem), l.speller(mediaType, items)); r.length > 0 {
+		r.status = http.StatusOK
 	}
 	return r
 }

@@ -21,6 +21,7 @@ type listingWriter struct {
 	path     store.Path // an account or a container
 	versions bool
 	cluster  *cluster.Cluster
+	drain    func([]byte) []byte
 
 	// Neighbours mostly share these, so each is spelled once.
 	storedType, listedType string
@@ -28,34 +29,41 @@ type listingWriter struct {
 	secondText             []byte
 }
 
-func (l *listingWriter) encode(mediaType string, items []store.Item) []byte {
-	size := 0
+// listingSize returns about how long a listing is, if each item takes perItem bytes beside its name.
+func listingSize(items []store.Item, perItem int) int {
+	size := perItem * (len(items) + 1)
 	for i := range items {
-		size += len(items[i].Name) + 1
+		size += len(items[i].Name)
 	}
-	if mediaType == typeText {
-		b := make([]byte, 0, size)
-		for i := range items {
-			b = append(append(b, items[i].Name...), '\n')
+	return size
+}
+
+func (l *listingWriter) speller(mediaType string, items []store.Item) speller {
+	return func(b []byte, drain func([]byte) []byte) []byte {
+		switch l.drain = drain; {
+		case mediaType == typeText:
+			return l.appendText(b, items)
+		case mediaType == typeJSON:
+			return l.appendJSON(b, items)
+		case l.path.Container == "":
+			return l.appendAccountXML(b, items)
 		}
-		return b
+		return l.appendContainerXML(b, items)
 	}
-	const perItem = 192
-	b := make([]byte, 0, size+perItem*(len(items)+1))
-	switch {
-	case mediaType == typeJSON:
-		return l.appendJSON(b, items)
-	case l.path.Container == "":
-		return l.appendAccountXML(b, items)
+}
+
+func (l *listingWriter) appendText(b []byte, items []store.Item) []byte {
+	for i := range items {
+		b = append(append(l.drain(b), items[i].Name...), '\n')
 	}
-	return l.appendContainerXML(b, items)
+	return b
 }
 
 func (l *listingWriter) appendJSON(b []byte, items []store.Item) []byte {
 	b = append(b, '[')
 	for i := range items {
 		if i > 0 {
-			b = append(b, ", "...)
+			b = append(l.drain(b), ", "...)
 		}
 		switch item := &items[i]; {
 		case item.Subdir:
@@ -113,7 +121,7 @@ func (l *listingWriter) appendAccountXML(b []byte, items []store.Item) []byte {
 	b = append(appendNamedTag(append(b, xmlDeclaration...), "account", l.path.Account), ">\n"...)
 	for i := range items {
 		item := &items[i]
-		if item.Subdir {
+		if b = l.drain(b); item.Subdir {
 			b = append(appendNamedTag(b, "subdir", item.Name), " />\n"...)
 			continue
 		}
@@ -134,7 +142,7 @@ func (l *listingWriter) appendContainerXML(b []byte, items []store.Item) []byte 
 	b = append(b, '>')
 	for i := range items {
 		item := &items[i]
-		if item.Subdir {
+		if b = l.drain(b); item.Subdir {
 			b = append(append(appendNamedTag(b, "subdir", item.Name), "><name>"...), wire.EscapeText(item.Name)...)
 			b = append(b, "</name></subdir>"...)
 			continue

@@ -31,7 +31,8 @@ func (s *site) listFolder(folder string) *reply {
 	if err != nil {
 		return s.withErrorPage(s.fail(err))
 	}
-	return page(http.StatusOK).setBody(s.listingPage(folder, items))
+	const perRow = 256
+	return page(http.StatusOK).setSpelledBody(listingSize(items, perRow), s.listingPage(folder, items))
 }
 
 func (s *site) title(folder string) string {
@@ -66,45 +67,51 @@ func (s *site) disabledPage(folder string) string {
 	return text + pageEnd
 }
 
-func (s *site) listingPage(folder string, items []store.Item) []byte {
+func (s *site) listingPage(folder string, items []store.Item) speller {
 	linkPrefix, query := tempurl.AllowListing(s.request.Context())
 	if query != "" {
 		query = "?" + escapeHTML(query)
 	}
-	b := fmt.Appendf(nil, `%s  <h1 id="title">%s</h1>
+	return func(b []byte, drain func([]byte) []byte) []byte {
+		b = fmt.Appendf(b, listingStart, s.head(folder), s.title(folder))
+		row := func(attributes, address, name, size, date string) {
+			b = fmt.Appendf(drain(b), listingRow, attributes, address+query, escapeHTML(name), size, date)
+		}
+		const blank = "&nbsp;"
+		if len(folder) > len(linkPrefix) {
+			row(`id="parent" class="item"`, "../", "../", blank, blank)
+		}
+		for _, item := range items {
+			if name := item.Name[len(folder):]; item.Subdir {
+				row(`class="item subdir"`, relativeAddress(name), name, blank, blank)
+			}
+		}
+		var types listingWriter
+		for _, item := range items {
+			if name := item.Name[len(folder):]; !item.Subdir {
+				classes := "type-" + strings.ReplaceAll(escapeHTML(strings.ToLower(types.contentType(&item))), "/", " type-")
+				row(`class="item `+classes+`"`, relativeAddress(name), name, roughSize(item.Size), item.Modified.Time().Format(time.DateTime))
+			}
+		}
+		return append(b, "  </table>\n"+pageEnd...)
+	}
+}
+
+const listingStart = `%s  <h1 id="title">%s</h1>
   <table id="listing">
    <tr id="heading">
     <th class="colname">Name</th>
     <th class="colsize">Size</th>
     <th class="coldate">Date</th>
    </tr>
-`, s.head(folder), s.title(folder))
-	row := func(attributes, address, name, size, date string) {
-		b = fmt.Appendf(b, `   <tr %s>
+`
+
+const listingRow = `   <tr %s>
     <td class="colname"><a href="%s">%s</a></td>
     <td class="colsize">%s</td>
     <td class="coldate">%s</td>
    </tr>
-`, attributes, address+query, escapeHTML(name), size, date)
-	}
-	const blank = "&nbsp;"
-	if len(folder) > len(linkPrefix) {
-		row(`id="parent" class="item"`, "../", "../", blank, blank)
-	}
-	for _, item := range items {
-		if name := item.Name[len(folder):]; item.Subdir {
-			row(`class="item subdir"`, relativeAddress(name), name, blank, blank)
-		}
-	}
-	var types listingWriter
-	for _, item := range items {
-		if name := item.Name[len(folder):]; !item.Subdir {
-			classes := "type-" + strings.ReplaceAll(escapeHTML(strings.ToLower(types.contentType(&item))), "/", " type-")
-			row(`class="item `+classes+`"`, relativeAddress(name), name, roughSize(item.Size), item.Modified.Time().Format(time.DateTime))
-		}
-	}
-	return append(b, "  </table>\n"+pageEnd...)
-}
+`
 
 // relativeAddress escapes dots too, so that a name such as ".." is not a step up.
 func relativeAddress(name string) string {
