@@ -23,7 +23,7 @@ type caller struct {
 	account string // as the store names it, such as "AUTH_test"
 	// root is the directory that the caller's paths start from, and cannot leave.
 	root string
-	// request is that of a call that writes.
+	// request is the one being served. Nothing is done for it after a reset.
 	request context.Context
 }
 
@@ -41,12 +41,12 @@ func (h *Handler) authenticate(r *http.Request) (caller, error) {
 	if token == "" {
 		return caller{}, fmt.Errorf("%w: %w", errNoCredentials, auth.Refuse(auth.Unauthenticated, "send %s or %s", tokenHeader, signatureHeader))
 	}
-	return h.owner(token)
+	return h.owner(r.Context(), token)
 }
 
 // owner returns the holder of a token, who must be one who may write.
-func (h *Handler) owner(token string) (caller, error) {
-	who, err := h.sessions.find(token, h.store.Now())
+func (h *Handler) owner(request context.Context, token string) (caller, error) {
+	who, err := h.sessions.find(request, token, h.store.Now())
 	if user, _ := who.grant.User(); user.Role == auth.Member {
 		return caller{}, auth.Refuse(auth.Forbidden, "%q is a member, and only owners may write through Agile", user.ID())
 	}

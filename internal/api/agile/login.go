@@ -37,7 +37,11 @@ func (h *Handler) login(w http.ResponseWriter, r *http.Request) error {
 	if who.root, err = h.findRoot(who, e.decode(r.Header.Get(subdirHeader))); err != nil {
 		return err
 	}
-	w.Header().Set(newTokenHeader, h.sessions.open(who, h.store.Now(), life))
+	token, err := h.sessions.open(r.Context(), who, h.store.Now(), life)
+	if err != nil {
+		return err
+	}
+	w.Header().Set(newTokenHeader, token)
 	w.Header().Set(pathHeader, e.encode(shownPath(who.object(who.root))))
 	setInt(w.Header(), uidHeader, who.ids().UID)
 	setInt(w.Header(), gidHeader, who.ids().GID)

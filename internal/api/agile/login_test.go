@@ -74,17 +74,24 @@ func TestAUsersTokensAreBounded(t *testing.T) {
 	t.Parallel()
 	var s sessions
 	who, now := caller{grant: auth.ForUser(auth.User{Account: "a", Name: "u"}, "")}, time.Unix(start, 0)
-	oldest := s.open(who, now, time.Hour)
-	s.open(who, now, time.Second)
+	open := func(life time.Duration) string {
+		token, err := s.open(t.Context(), who, now, life)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return token
+	}
+	oldest := open(time.Hour)
+	open(time.Second)
 	now = now.Add(time.Minute)
 	for range maxSessions - 1 {
-		s.open(who, now, time.Hour)
+		open(time.Hour)
 	}
-	if _, err := s.find(oldest, now); err != nil {
+	if _, err := s.find(t.Context(), oldest, now); err != nil {
 		t.Errorf("a live token went before an expired one: %v", err)
 	}
-	s.open(who, now, time.Hour)
-	if _, err := s.find(oldest, now); err == nil || len(s.byToken) != maxSessions {
+	open(time.Hour)
+	if _, err := s.find(t.Context(), oldest, now); err == nil || len(s.byToken) != maxSessions {
 		t.Errorf("%d tokens are held, and the oldest gives %v", len(s.byToken), err)
 	}
 }

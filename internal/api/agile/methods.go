@@ -1,6 +1,7 @@
 package agile
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 
@@ -9,18 +10,18 @@ import (
 
 // dispatch runs a JSON-RPC method. A failure that the method has a code for
 // gives both a result, for the client, and an error, for the log.
-func (h *Handler) dispatch(method string, params json.RawMessage) (result any, err error) {
+func (h *Handler) dispatch(ctx context.Context, method string, params json.RawMessage) (result any, err error) {
 	switch method {
 	case "login":
-		return h.rpcLogin(params)
+		return h.rpcLogin(ctx, params)
 	case "logout":
 		return h.rpcLogout(params)
 	case "initKeyPair":
-		return h.rpcInitKeyPair(params)
+		return h.rpcInitKeyPair(ctx, params)
 	case "stat":
-		return h.rpcStat(params)
+		return h.rpcStat(ctx, params)
 	case "abortMultipart":
-		return h.rpcAbort(params)
+		return h.rpcAbort(ctx, params)
 	}
 	return nil, &rpcError{rpcNoMethod, "method not found; there are login, logout, initKeyPair, stat and abortMultipart"}
 }
@@ -35,7 +36,7 @@ type loginDetails struct {
 	Path string `json:"path,omitempty"`
 }
 
-func (h *Handler) rpcLogin(params json.RawMessage) (any, error) {
+func (h *Handler) rpcLogin(ctx context.Context, params json.RawMessage) (any, error) {
 	var username, password string
 	var detail flag
 	if err := bind(params, param{"username", &username}, param{"password", &password}, param{"detail", &detail}); err != nil {
@@ -55,7 +56,11 @@ func (h *Handler) rpcLogin(params json.RawMessage) (any, error) {
 	if detail {
 		details.Path = shownPath(who.object(""))
 	}
-	return [2]any{h.sessions.open(who, h.store.Now(), defaultTokenLife), details}, nil
+	token, err := h.sessions.open(ctx, who, h.store.Now(), defaultTokenLife)
+	if err != nil {
+		return nil, err
+	}
+	return [2]any{token, details}, nil
 }
 
 func (h *Handler) rpcLogout(params json.RawMessage) (any, error) {
@@ -75,12 +80,12 @@ type keyPairResult struct {
 	SecretKey string `json:"secret_key"`
 }
 
-func (h *Handler) rpcInitKeyPair(params json.RawMessage) (any, error) {
+func (h *Handler) rpcInitKeyPair(ctx context.Context, params json.RawMessage) (any, error) {
 	var token string
 	if err := bind(params, param{"token", &token}); err != nil {
 		return nil, err
 	}
-	who, err := h.owner(token)
+	who, err := h.owner(ctx, token)
 	if err != nil {
 		return coded{codeCredentials}, err
 	}
@@ -94,12 +99,12 @@ func (h *Handler) rpcInitKeyPair(params json.RawMessage) (any, error) {
 	return keyPairResult{AccessKey: pair.AccessKey, SecretKey: pair.Secret}, nil
 }
 
-func (h *Handler) rpcAbort(params json.RawMessage) (any, error) {
+func (h *Handler) rpcAbort(ctx context.Context, params json.RawMessage) (any, error) {
 	var token, id string
 	if err := bind(params, param{"token", &token}, param{"mpid", &id}); err != nil {
 		return nil, err
 	}
-	who, err := h.owner(token)
+	who, err := h.owner(ctx, token)
 	if err != nil {
 		return codeCredentials, err
 	}

@@ -21,7 +21,7 @@ func (h *Handler) createUpload(w http.ResponseWriter, r *http.Request, who calle
 	if err != nil {
 		return err
 	}
-	u := upload{id: newID(), account: who.account, Name: p.Object, ContentType: t.given, Created: h.store.Now().Unix()}
+	u := upload{id: newID(), account: who.account, request: who.request, Name: p.Object, ContentType: t.given, Created: h.store.Now().Unix()}
 	if u.MTime, err = parseMTime(r.Header.Get(mtimeHeader)); err != nil {
 		return err
 	}

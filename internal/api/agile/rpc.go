@@ -125,7 +125,7 @@ func (h *Handler) runRPC(r *http.Request, text json.RawMessage) (_ rpcReply, wan
 		wire.Explain(r, failure)
 		return rpcRequest{Version: rpcVersion2, ID: q.ID}.reply(nil, failure), true
 	}
-	result, err := h.dispatch(q.Method, q.Params)
+	result, err := h.dispatch(r.Context(), q.Method, q.Params)
 	if err != nil {
 		wire.Explain(r, err)
 	}

@@ -1,6 +1,7 @@
 package agile
 
 import (
+	"context"
 	"crypto/sha256"
 	"slices"
 	"sync"
@@ -9,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/store"
 )
 
 // maxSessions bounds one user's tokens. A login past it voids the oldest.
@@ -33,13 +35,16 @@ type session struct {
 	expires time.Time
 }
 
-// open returns a new token for a caller who has logged in.
-func (s *sessions) open(who caller, now time.Time, life time.Duration) string {
+// open returns a new token for a caller who has logged in, unless a reset has overtaken the request.
+func (s *sessions) open(request context.Context, who caller, now time.Time, life time.Duration) (string, error) {
 	user, _ := who.grant.User()
 	token := uuid.NewString()
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if err := store.EraOf(request).Err(); err != nil {
+		return "", err
+	}
 	if s.byToken == nil {
 		s.byToken, s.byUser = map[tokenHash]session{}, map[string][]tokenHash{}
 	}
@@ -52,15 +57,16 @@ func (s *sessions) open(who caller, now time.Time, life time.Duration) string {
 	}
 	key := hashToken(token)
 	s.byToken[key], s.byUser[user.ID()] = session{who, user.ID(), now.Add(life)}, append(held, key)
-	return token
+	return token, nil
 }
 
 // find returns the holder of a live token, or an *auth.Refusal.
-func (s *sessions) find(token string, now time.Time) (caller, error) {
+func (s *sessions) find(request context.Context, token string, now time.Time) (caller, error) {
 	key := hashToken(token)
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	found, err := s.live(key, now)
+	found.caller.request = request
 	return found.caller, err
 }
 

@@ -1,6 +1,7 @@
 package agile
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -38,13 +39,13 @@ type statMissing struct {
 	statDetails
 }
 
-func (h *Handler) rpcStat(params json.RawMessage) (any, error) {
+func (h *Handler) rpcStat(ctx context.Context, params json.RawMessage) (any, error) {
 	var token, path string
 	var detail flag
 	if err := bind(params, param{"token", &token}, param{"path", &path}, param{"detail", &detail}); err != nil {
 		return nil, err
 	}
-	who, err := h.sessions.find(token, h.store.Now())
+	who, err := h.sessions.find(ctx, token, h.store.Now())
 	if err != nil {
 		return coded{codeCredentials}, err
 	}
@@ -108,7 +109,7 @@ func checksumOf(c *store.Content) (string, error) {
 		return kept, nil
 	}
 	sum := sha256.New()
-	if err := c.WriteRange(sum, c.Whole()); err != nil {
+	if err := c.Feed(sum); err != nil {
 		return "", fmt.Errorf("reading a file for its checksum: %w", err)
 	}
 	return hex.EncodeToString(sum.Sum(nil)), nil

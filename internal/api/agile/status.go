@@ -119,6 +119,8 @@ func (c codes) report(err error) (status int, _ outcome) {
 		return http.StatusServiceUnavailable, outcome{store.ErrFull.Error(), codeNoRoom}
 	case errors.Is(err, store.ErrTooLarge), errors.Is(err, store.ErrQuota), errors.Is(err, store.ErrPolicyQuota):
 		return http.StatusRequestEntityTooLarge, outcome{err.Error(), codeNoRoom}
+	case errors.Is(err, store.ErrReset):
+		return http.StatusConflict, outcome{store.ErrReset.Error(), c.internal}
 	case errors.Is(err, store.ErrIncomplete):
 		return http.StatusInternalServerError, outcome{store.ErrIncomplete.Error(), c.cutOff}
 	}

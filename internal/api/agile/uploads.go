@@ -2,6 +2,7 @@ package agile
 
 import (
 	"bytes"
+	"context"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -41,6 +42,7 @@ const (
 // upload is the record of a multipart upload. It is stored as JSON.
 type upload struct {
 	id, account string
+	request     context.Context // the one that it was read or made for
 
 	// Creator is the user who began it, and empty if a signature did.
 	Creator     string `json:"creator,omitempty"`
@@ -68,15 +70,18 @@ type uploads struct {
 	locks locks
 }
 
-func (s *uploads) hidden() store.Handle { return s.store.As(auth.ForAccount(hiddenAccount)) }
+// hidden returns the handle through which the request that holds u reaches it.
+func (s *uploads) hidden(u upload) store.Handle {
+	return s.store.As(auth.ForAccount(hiddenAccount)).For(u.request)
+}
 
 // create stores the record of a new upload.
 func (s *uploads) create(u upload) error {
 	for _, name := range [...]string{piecesContainer, u.account} {
 		p := store.Path{Account: hiddenAccount, Container: name}
-		c, _, err := s.hidden().Container(p, store.Listing{})
+		c, _, err := s.hidden(u).Container(p, store.Listing{})
 		if errors.Is(err, store.ErrNoContainer) {
-			_, err = s.hidden().PutContainer(p, store.ContainerChange{})
+			_, err = s.hidden(u).PutContainer(p, store.ContainerChange{})
 		}
 		if err != nil {
 			return err
@@ -94,7 +99,7 @@ func (s *uploads) save(u upload) error {
 		return err
 	}
 	a := store.Attributes{ContentType: "application/json", DeleteAt: time.Unix(u.Created, 0).Add(recordLife).Unix()}
-	_, err = s.hidden().Put(u.record(), store.Upload{Attributes: a}, bytes.NewReader(text))
+	_, err = s.hidden(u).Put(u.record(), store.Upload{Attributes: a}, bytes.NewReader(text))
 	return err
 }
 
@@ -103,9 +108,9 @@ func (s *uploads) open(who caller, id string, now time.Time) (upload, error) {
 	if raw, err := hex.DecodeString(id); err != nil || len(raw) != idSize {
 		return upload{}, fmt.Errorf("%w: an upload's id is %d hex digits", errNoUpload, 2*idSize)
 	}
-	u := upload{id: id, account: who.account}
+	u := upload{id: id, account: who.account, request: who.request}
 	var text bytes.Buffer
-	if err := s.copyTo(&text, u.record()); errors.Is(err, store.ErrNoObject) || errors.Is(err, store.ErrNoContainer) {
+	if err := s.copyTo(&text, u, u.record()); errors.Is(err, store.ErrNoObject) || errors.Is(err, store.ErrNoContainer) {
 		return u, errNoUpload
 	} else if err != nil {
 		return u, err
@@ -128,8 +133,8 @@ func (s *uploads) open(who caller, id string, now time.Time) (upload, error) {
 	return u, nil
 }
 
-func (s *uploads) copyTo(w io.Writer, p store.Path) error {
-	c, _, err := s.hidden().Open(p, store.Reading{})
+func (s *uploads) copyTo(w io.Writer, u upload, p store.Path) error {
+	c, _, err := s.hidden(u).Open(p, store.Reading{})
 	if err != nil {
 		return err
 	}
@@ -140,7 +145,7 @@ func (s *uploads) copyTo(w io.Writer, p store.Path) error {
 // pieces lists an upload's pieces in order.
 func (s *uploads) pieces(u upload) ([]store.Item, error) {
 	p := store.Path{Account: hiddenAccount, Container: piecesContainer}
-	_, items, err := s.hidden().Container(p, store.Listing{Query: metadata.Query{Prefix: u.id + "/"}, Limit: maxPieces})
+	_, items, err := s.hidden(u).Container(p, store.Listing{Query: metadata.Query{Prefix: u.id + "/"}, Limit: maxPieces})
 	return items, err
 }
 
@@ -166,7 +171,7 @@ func (s *uploads) putPiece(u upload, number int, b *body) error {
 	if err := s.checkRoom(u, number, b.Size()); err != nil {
 		return err
 	}
-	_, err := s.hidden().PutStaged(u.piece(number), store.Upload{Attributes: store.Attributes{DeleteAt: u.expires().Unix()}}, b.Staged, nil)
+	_, err := s.hidden(u).PutStaged(u.piece(number), store.Upload{Attributes: store.Attributes{DeleteAt: u.expires().Unix()}}, b.Staged, nil)
 	return err
 }
 
@@ -197,7 +202,7 @@ func (s *uploads) join(u upload, count int) (whole io.Reader, stop func()) {
 		defer close(done)
 		var err error
 		for number := 1; number <= count && err == nil; number++ {
-			err = s.copyTo(w, u.piece(number))
+			err = s.copyTo(w, u, u.piece(number))
 		}
 		if errors.Is(err, store.ErrNoObject) {
 			err = errUploadExpired
@@ -224,6 +229,6 @@ func (s *uploads) finish(u upload, end string) error {
 	for i, piece := range pieces {
 		deletions[i].Path = store.Path{Account: hiddenAccount, Container: piecesContainer, Object: piece.Name}
 	}
-	s.hidden().DeleteEach(deletions, func(int, error) bool { return true }) // A piece that stays expires.
+	s.hidden(u).DeleteEach(deletions, func(int, error) bool { return true }) // A piece that stays expires.
 	return nil
 }
