@@ -31,12 +31,20 @@ func editsMetadata(b *tab, code *userCode) {
 		b.confirm("Save")
 	}
 
+	b.lists("dynamic", "link", "static")
 	b.click("dynamic")
 	b.sees("UTC, in 1d", "now 2 segments", "parts/dé/2")
 	edit("dynamic", "Content-Type", "text/x-new")
 	b.sees("X-Object-Meta-By")
 	code.expectHeaders("/c/dynamic", "Content-Length", "2", "Content-Type", "text/x-new", "Content-Language", "de",
 		"X-Object-Meta-Kept", "é", "X-Object-Meta-By", "dynamic", "X-Delete-At", expiry, "Cache-Control", "")
+
+	// Go's client refuses to send this name, as a browser does.
+	curlOK(t, "-X", "POST", "-H", "X-Auth-Token: "+code.token, "-H", "X-Object-Meta-日本: 1", code.storageURL+"/parts/s2")
+	b.visit("#/storage?container=parts&object=s2")
+	b.click("Edit")
+	b.sees("Saving drops X-Object-Meta-日本")
+	b.visit("#/storage?container=c")
 
 	b.click("link")
 	b.sees("Symlink to")
@@ -63,6 +71,7 @@ func deletesLargeObjects(b *tab, code *userCode) {
 	b.click("Select dynamic")
 	b.click("Select link")
 	b.click("Delete 2 selected")
+	b.await("document.activeElement.textContent === 'Cancel'")
 	b.click("Delete large objects’ segments too")
 	b.confirm("Delete")
 	b.lists("static")
@@ -81,6 +90,7 @@ func restoresVersions(b *tab, code *userCode) {
 	code.put("/c/note", "first")
 	code.put("/c/note", "second", "X-Delete-After", "7300")
 	code.put("/c/note2", "another")
+	b.lists("note", "note2")
 	b.click("note")
 	b.sees("second", "UTC, in 2h")
 	b.await("within('.versions li').length === 2")

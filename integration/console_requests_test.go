@@ -142,16 +142,19 @@ func consoleFollowsWrites(b *tab, auth string) {
 	b.lists("a")
 	b.sees("second")
 
-	// The console has seen every write by its second read of the journal from now. After that, reads alone must cause no request.
-	awaitReads := func() {
-		b.eval("performance.clearResourceTimings()")
-		b.await("performance.getEntriesByType('resource').filter(({ name }) => name.includes('/_objstore/requests')).length >= 2")
+	// Two reads of the journal from now, the console has caught up. After that, the user's reads must cause no request.
+	since := func(path string) string {
+		return script("performance.getEntriesByType('resource').filter((e) => e.startTime > start && e.name.includes(%s)).length", path)
 	}
-	awaitReads()
-	code.send(http.MethodGet, "/c/a", "")
-	awaitReads()
-	expectSame(t, "the console's requests while nothing is written", b.eval("performance.getEntriesByType('resource').filter(({ name }) => name.includes('/v1/')).length"), "0")
-	if log := code.warnings() + code.log(); strings.Contains(log, "warning=") || strings.Contains(log, "/_objstore/requests") {
+	b.eval("performance.clearResourceTimings()")
+	for range 2 {
+		b.eval("window.start = performance.now()")
+		code.send(http.MethodGet, "/c/a", "")
+		b.await(since("/_objstore/requests") + " >= 2")
+	}
+	expectSame(t, "the console's requests while nothing is written", b.eval(since("/v1/")), "0")
+	code.stop()
+	if log := code.log(); strings.Contains(log, "warning=") || strings.Contains(log, "/_objstore/requests") {
 		t.Errorf("the log has a warning, or the console's reads of the journal:\n%s", log)
 	}
 }

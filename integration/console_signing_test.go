@@ -54,24 +54,18 @@ func consoleKeys(b *tab) {
 		h := p.asOwner(http.MethodHead, "", "").header
 		return h.Get("X-Account-Meta-Temp-Url-Key"), h.Get("X-Account-Meta-Temp-Url-Key-2")
 	}
-	// act presses a button, and waits for the news that it worked.
-	act := func(name, news string) {
-		b.eval("document.querySelector('.toast')?.remove()")
-		b.click(name)
-		b.sees(news)
-	}
 	b.click("Keys")
 	b.await("within('form').length === 2")
 	b.fill("Temp-URL-Key", " Clé 1 ")
-	act("Save", "Keys saved")
-	act("Rotate", "Keys rotated")
+	b.act("Save", "Keys saved")
+	b.act("Rotate", "Keys rotated")
 	generated, second := keys()
 	if len(generated) != 40 || second != "Clé 1" {
 		t.Errorf("after one rotation, the keys are %q and %q", generated, second)
 	}
 
-	act("Rotate", "The second key will be dropped")
-	act("Rotate", "Keys rotated")
+	b.act("Rotate", "The second key will be dropped")
+	b.act("Rotate", "Keys rotated")
 	newest, second := keys()
 	if newest == generated || second != generated {
 		t.Errorf("after another, the keys are %q and %q", newest, second)
@@ -79,7 +73,7 @@ func consoleKeys(b *tab) {
 
 	b.await("within('form').length === 2")
 	b.fill("Temp-URL-Key-2", "")
-	act("Save", "Keys saved")
+	b.act("Save", "Keys saved")
 	if first, second := keys(); first != newest || second != "" {
 		t.Errorf("after removing the second, the keys are %q and %q", first, second)
 	}

@@ -93,6 +93,7 @@ func consoleAwkwardNames(b *tab) {
 		b.confirm("Close")
 
 		b.click("Delete " + name)
+		expectSame(t, "the name in the question", b.text(".subject"), name)
 		expectSame(t, "the images in the page", b.eval("document.querySelectorAll('main img, dialog img').length"), "0")
 		b.confirm("Delete")
 		b.await("!$('aside')")

@@ -61,9 +61,15 @@ export class Journal extends EventTarget {
     const news = requests.filter((request) => JSON.stringify(request) !== JSON.stringify(this.requests.get(request.id)));
     for (const request of news) this.requests.set(request.id, request);
     for (const id of [...this.requests.keys()].slice(0, -journalSize)) this.requests.delete(id);
-    const clockMoved = Math.abs(clockOffset - this.#clockOffset) > 10;
+    const clockMoved = Math.abs(clockOffset - this.#clockOffset) > 30;
     this.#clockOffset = clockOffset;
     return { news, upheaval: lostTrack || clockMoved };
+  }
+
+  /** Returns the request that got a response with these headers, if the user may see it. It must be a recent one. */
+  async find(headers) {
+    const { requests } = await this.#after(([...this.requests.keys()].at(-overlap) ?? 1) - 1);
+    return requests.find((request) => request.trans_id === headers.get('X-Trans-Id'));
   }
 
   async #after(id) {

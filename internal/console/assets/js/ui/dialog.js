@@ -13,7 +13,7 @@ export function openDialog(title, width, ...content) {
 
 /**
  * Asks before doing something. The dialog stays, with the reason, if action fails.
- * The focus starts on the first field or else on Cancel, so that a stray Enter destroys nothing.
+ * The focus starts on the first text field or else on Cancel, so that a stray Enter destroys nothing.
  */
 export function ask({ title, verb, kind = 'danger', action }, ...content) {
   const run = async (values) => {
@@ -21,5 +21,5 @@ export function ask({ title, verb, kind = 'danger', action }, ...content) {
     dialog.close();
   };
   const dialog = openDialog(title, 'narrow', form(run, content, h('footer', button('Cancel', () => dialog.close()), submit(verb, kind))));
-  dialog.querySelector('form :is(input, button)').focus();
+  dialog.querySelector('form :is(input:not([type=checkbox]), button)').focus();
 }

@@ -21,7 +21,7 @@ const settings = (...list) => (headers) => list.map((each) => setting(headers, e
 
 function containerAccess({ site }) {
   const users = site.keystone
-    ? '`PROJECT_ID:USER_ID` is one user, and `*` may stand for either id. A role’s name, such as `member`, is all who have it in this project.'
+    ? '`PROJECT_ID:USER_ID` is one user, and `*` may stand for either id. In the default domain, names such as `test2:tester2` work too. A role’s name, such as `member`, is all who have it in this project.'
     : '`test:tester3` is one user, and `test2` is every user of that account.';
   return {
     title: 'Access',

@@ -5,12 +5,14 @@ import { button, form, submit } from '../ui/controls.js';
 import { openDialog } from '../ui/dialog.js';
 import { h } from '../ui/dom.js';
 import { section } from '../ui/page.js';
+import { caution } from '../ui/states.js';
 import { toast } from '../ui/toast.js';
 import { changesOf, metadataTable, prose, setting } from './editor.js';
 
 /** Opens the dialog that edits an object's type, expiry and metadata. It calls onSave once they have changed. */
-export async function openMetadata(object, onSave) {
+export async function openMetadata(object, journal, onSave) {
   const headers = await ownHeaders(object);
+  const unsendable = await warnOfUnsendable(journal, headers);
   const isLink = headers.has('X-Symlink-Target');
   // A manifest that is read as one has the type of JSON, and not its object's.
   if (headers.has('X-Static-Large-Object')) {
@@ -46,7 +48,17 @@ export async function openMetadata(object, onSave) {
     form(save,
       h('div.fields.two', fields.map((part) => part.element)),
       section('Metadata',
-        h('p.hint', prose('Each item is the header `X-Object-Meta-NAME`. A browser cannot see a name that is not ASCII, so saving drops any such item.')),
+        h('p.hint', prose('Each item is the header `X-Object-Meta-NAME`.')),
         items.element),
+      unsendable,
       h('footer', button('Cancel', () => dialog.close()), submit('Save'))));
+  dialog.querySelector('input').focus();
+}
+
+/** A browser neither shows nor sends a header whose name is not ASCII, so a POST from here drops it. The journal has it, though. */
+async function warnOfUnsendable(journal, headers) {
+  const request = await journal?.find(headers);
+  if (!request) return h('p.hint', 'A browser cannot see a name that is not ASCII, so saving drops any such item.');
+  const names = Object.keys(request.response_headers).filter((name) => /[^!-~]/.test(name));
+  return names.length > 0 && caution(`Saving drops ${names.join(', ')}, because a browser cannot send a name that is not ASCII.`);
 }

@@ -24,13 +24,13 @@ const shownSegments = 100;
  * Returns { element, reload } for the panel about an object. containerHeaders() promises those of
  * its container, and changed() is called when the user has changed the object from here.
  */
-export function objectPanel(object, { transfers, signal, containerHeaders, remove, changed, close }) {
+export function objectPanel(object, { journal, transfers, signal, containerHeaders, remove, changed, close }) {
   const summary = h('span');
   const content = h('div.stack', loading());
   const actions = h('div.actions',
     button('Download', () => transfers.download(object), { icon: 'download' }),
     object.session.site.has('tempurl') && button('Make a link', () => openLink(object.parent, { object }), { icon: 'link' }),
-    button('Edit', () => openMetadata(object, changed), { icon: 'edit' }),
+    button('Edit', () => openMetadata(object, journal, changed), { icon: 'edit' }),
     button('Delete', () => remove(object), { icon: 'trash' }));
 
   const load = latest(async (current, inBackground) => {
@@ -41,7 +41,7 @@ export function objectPanel(object, { transfers, signal, containerHeaders, remov
     const headers = read.value?.headers;
     const later = (promise) => { // Each part comes when it is ready, and fails alone.
       const slot = h('div.slot');
-      promise.catch(problem).then((part) => fill(slot, part));
+      promise.catch(problem).then((part) => current.aborted || fill(slot, part));
       return slot;
     };
     actions.hidden = own.reason?.status === 404;

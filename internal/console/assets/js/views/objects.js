@@ -21,7 +21,7 @@ import { trail } from './trail.js';
 
 /** One pseudo-folder of a container, and beside it the chosen object. */
 export function objectsPage(context) {
-  const { session: { site }, transfers, route, signal } = context;
+  const { session: { site }, journal, transfers, route, signal } = context;
   const container = Resource.account(context.session, route.account).child(route.container);
   const folder = route.folder ?? '';
   const here = { ...route, object: '' };
@@ -102,7 +102,7 @@ export function objectsPage(context) {
     chosen = name ? {
       name, visit,
       ...objectPanel(container.child(name), {
-        transfers, signal: AbortSignal.any([signal, visit.signal]), remove, changed, close: () => go(here),
+        journal, transfers, signal: AbortSignal.any([signal, visit.signal]), remove, changed, close: () => go(here),
         containerHeaders: () => firstListing.promise.then(() => containerHeaders),
       }),
     } : undefined;

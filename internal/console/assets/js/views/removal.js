@@ -36,13 +36,13 @@ export async function askToDelete(objects, versions, done) {
   ask({ title: isOne ? 'Delete this object?' : `Delete ${count(objects.length, 'object')}?`, verb: 'Delete', action },
     h('div.subject', objects.slice(0, named).map(({ name }) => h('p.name', name)), objects.length > named && h('p.hint', `and ${number(objects.length - named)} more`)),
     h('p', versions?.onDelete ?? 'This cannot be undone.'),
-    await segmentChoice(objects),
+    await segmentChoice(objects, versions),
     progress);
 }
 
 /** One object is looked at first. Of several, any may be large: a listing does not always tell. */
-async function segmentChoice([object, ...others]) {
-  const offer = (label, ...hint) => h('div', checkbox(label, { name: 'segments' }), h('p.hint', hint, ' Deleted segments cannot be restored with it.'));
+async function segmentChoice([object, ...others], versions) {
+  const offer = (label, ...hint) => h('div', checkbox(label, { name: 'segments' }), h('p.hint', hint, versions && ' No version can be read without its segments.'));
   if (others.length > 0) return offer('Delete large objects’ segments too', 'A large object’s segments otherwise stay, and take up room.');
   const headers = await ownHeaders(object).catch(() => new Headers()); // A user may be able to delete, and not to read.
   if (!largeKind(headers)) return null;

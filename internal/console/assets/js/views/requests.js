@@ -6,14 +6,14 @@ import { checkbox, searchBox, select } from '../ui/controls.js';
 import { arrange, fill, h } from '../ui/dom.js';
 import { pageHeader, row, table } from '../ui/page.js';
 import { problem, state } from '../ui/states.js';
-import { duration, hasFailed, requestPanel, statusBadge } from './request.js';
+import { duration, hasFailed, reasonOf, requestPanel, statusBadge } from './request.js';
 
 const columns = [['Time (UTC)', 'moment'], ['Status', 'status'], ['Request'], ['User', 'who'], ['Took', 'took']];
 
 /** The choices of the filter by outcome. */
 const outcomes = {
   '': ['Any outcome', () => true],
-  problems: ['Failed or warned', (request) => hasFailed(request) || Boolean(request.warning)],
+  problems: ['Problems', (request) => hasFailed(request) || Boolean(request.warning)],
   ...Object.fromEntries([2, 3, 4, 5].map((digit) => [`${digit}xx`, [`${digit}xx`, ({ status }) => Math.floor(status / 100) === digit]])),
 };
 
@@ -89,6 +89,9 @@ function matches(request, { filter, method, outcome, own }) {
   return filter.toLowerCase().split(/\s+/).every((word) => text.includes(word) || id.startsWith(word));
 }
 
+/** Behind Keystone, the project's id would take up most of each row. */
+const shortened = (path) => path.replace(/(?<=\/v1\/AUTH_[0-9a-f]{6})[0-9a-f]{26}\b/, '…');
+
 function toRow(request) {
   const { id, time, method, path, query, user, reason, warning } = request;
   const route = { page: 'requests', request: id };
@@ -96,8 +99,8 @@ function toRow(request) {
     h('time', { datetime: time }, time.slice(11, 19)),
     statusBadge(request),
     [
-      h('a.request.mono', { href: href(route) }, h('b', method), ' ', h('span.name', path), query && h('span.query', `?${query}`)),
-      reason && h('p.reason', reason),
+      h('a.request.mono', { href: href(route) }, h('b', method), ' ', h('span.name', shortened(path)), query && h('span.query', `?${query}`)),
+      reason && h('p.reason', reasonOf(request)),
       warning && h('p.reason.warning', warning),
     ],
     user, duration(request));

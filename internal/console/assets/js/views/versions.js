@@ -16,7 +16,7 @@ import { trail } from './trail.js';
 /** How many versions an object's panel shows. */
 const inPanel = 10;
 
-const columns = [['Name'], ['Written (UTC)', 'when'], ['Size', 'amount'], [h('span.unseen', 'Actions'), 'tools three']];
+const columns = [['Name'], ['Written (UTC)', 'when'], ['Size', 'amount spare'], [h('span.unseen', 'Actions'), 'tools three']];
 
 /** Every version in a container, those of deleted objects too. */
 export function versionsPage(context) {
@@ -33,7 +33,7 @@ export function versionsPage(context) {
 
   function toRow(version) {
     const link = h('a.entry', { href: href(routeOf(version.object)) }, icon('file'), h('span.name', version.object.name), badge(version));
-    return row(columns, [link, h('small.when-narrow', time(version.when))], time(version.when), version.isDeletion ? '' : size(version.bytes),
+    return row(columns, [link, h('small.when-narrow', time(version.when), ' ', badge(version))], time(version.when), version.isDeletion ? '' : size(version.bytes),
       tools(version, versions, transfers, list.refresh));
   }
 
