@@ -28,7 +28,7 @@ func (s *sink) Write(p []byte) (int, error) { return len(p), nil }
 func BenchmarkHandler(b *testing.B) {
 	data := strings.Repeat("x", 4096)
 	s, err := server.New(server.Config{
-		Ephemeral: true, Seed: fstest.MapFS{"c/o": {Data: []byte(data)}}, TempURLKey: "key",
+		Ephemeral: true, Journal: true, Seed: fstest.MapFS{"c/o": {Data: []byte(data)}}, TempURLKey: "key",
 		Now: func() time.Time { return epoch }, Logger: slog.New(slog.NewTextHandler(io.Discard, nil)),
 	})
 	if err != nil {

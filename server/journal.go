@@ -88,8 +88,8 @@ func redactHeader(name, value string) string {
 // namesSecret goes by the words in a header's name, so that it also hides a key that was sent in the wrong header.
 func namesSecret(name string) bool {
 	switch name { // Nearly every request and response has these.
-	case "Accept", "Accept-Encoding", "Accept-Ranges", "Content-Length", "Content-Type", "Etag", "Last-Modified", "User-Agent",
-		"X-Openstack-Request-Id", "X-Timestamp", "X-Trans-Id", "X-Auth-Token-Expires":
+	case "Accept", "Accept-Encoding", "Accept-Ranges", "Content-Disposition", "Content-Length", "Content-Type", "Etag", "Expires", "Last-Modified",
+		"User-Agent", "X-Openstack-Request-Id", "X-Timestamp", "X-Trans-Id", "X-Auth-Token-Expires":
 		return false
 	case "X-Auth-Token":
 		return true

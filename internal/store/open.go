@@ -90,7 +90,7 @@ func (c *Content) openBlob() (err error) {
 		return nil
 	}
 	s := c.handle.store
-	if c.cached = s.cache.get(c.Blob); c.cached != nil && c.Large == nil { // A manifest is read from its file.
+	if c.cached = s.cache.get(c.Blob); c.cached != nil && c.Large == nil { // A manifest is streamed from its file.
 		return nil
 	}
 	c.file, err = s.blobs.Open(c.Blob, c.Size)
