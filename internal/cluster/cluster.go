@@ -12,6 +12,7 @@ import "github.com/objstore/objstore/internal/signing"
 type Cluster struct {
 	Core             `json:"swift"`
 	TempAuth         *TempAuth        `json:"tempauth,omitempty"`
+	KeystoneAuth     *struct{}        `json:"keystoneauth,omitempty"` // It changes nothing: today's Swift does not list it.
 	TempURL          *TempURL         `json:"tempurl,omitempty"`
 	FormPost         *Digests         `json:"formpost,omitempty"`
 	SLO              *SLO             `json:"slo,omitempty"`

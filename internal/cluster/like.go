@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"bytes"
 	"cmp"
 	"crypto"
 	"encoding/json"
@@ -14,11 +13,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/internal/signing"
-	"github.com/objstore/objstore/internal/wire/pytext"
 )
-
-// maxDocument is the size of the largest /info document that [Like] takes.
-const maxDocument = 1 << 20
 
 // Like returns the cluster that published an /info document. What the document
 // leaves out of a section has the default of its version, as changed by adjust.
@@ -61,51 +56,10 @@ func describeType(t reflect.Type) string {
 	return "a whole number"
 }
 
-// readSections takes a document as people save it, and says what it is if it is not one.
-func readSections(document []byte) (settings, error) {
-	if len(document) > maxDocument {
-		return nil, errors.New("it is over 1 MiB, which no /info document is")
-	}
-	text := bytes.TrimSpace(pytext.JSONSource(document))
-	switch {
-	case len(text) == 0:
-		return nil, errors.New("it is empty")
-	case text[0] == '<':
-		return nil, errors.New("it is HTML or XML, not JSON: the URL may have led to a login page or an error page")
-	case bytes.HasPrefix(text, []byte("HTTP/")):
-		return nil, errors.New("it starts with HTTP headers: save the body alone, without curl's -i")
-	case bytes.HasPrefix(text, []byte("Core: ")):
-		return nil, errors.New("it is the text that swift capabilities prints: add --json to that command")
-	}
-	var sections map[string]json.RawMessage
-	switch err, syntax := json.Unmarshal(text, &sections), new(json.SyntaxError); {
-	case errors.As(err, &syntax) && syntax.Offset == int64(len(text)) && text[0] == '{':
-		return nil, fmt.Errorf("its JSON is cut off after %d bytes", len(text))
-	case errors.As(err, &syntax):
-		return nil, fmt.Errorf("it is not JSON: %w, at byte %d", err, syntax.Offset)
-	case sections["swift"] == nil:
-		return nil, errors.New(`it has no "swift" section, so it is not a cluster's /info`)
-	}
-	given, known := settings{}, defaultsOf("").settings()
-	for name, text := range sections {
-		var values section
-		if err := json.Unmarshal(text, &values); known[name] != nil && (err != nil || values == nil) {
-			return nil, fmt.Errorf("the section %q must be a JSON object, not %.40s", name, text)
-		}
-		for key, value := range values {
-			if known[name][key] != nil && string(value) == "null" && name != "domain_remap" {
-				return nil, fmt.Errorf("%s.%s must not be null", name, key)
-			}
-		}
-		given[name] = values
-	}
-	return given, nil
-}
-
 // defaultsOf returns the default settings of one release, for every filter that objstore has.
 func defaultsOf(v Version) *Cluster {
 	c, sha1 := Default(), AllowDigests([]crypto.Hash{crypto.SHA1})
-	c.Version, c.AllowAccountManagement, c.DomainRemap = v, false, new(DomainRemap)
+	c.Version, c.AllowAccountManagement, c.DomainRemap, c.KeystoneAuth = v, false, new(DomainRemap), new(struct{})
 	c.SLO.AllowAsyncDelete, c.Symlink.StaticLinks = !v.Before(2, 32), !v.Before(2, 23)
 	if v.Before(2, 34) {
 		c.TempURL.IncomingRemoveHeaders = []string{"x-timestamp"}
@@ -202,7 +156,7 @@ func (c *Cluster) settle() error {
 
 // checkNumbers finds the numbers in c's JSON, so that no limit can be missed.
 func (c *Cluster) checkNumbers() error {
-	mayBeZero := []string{"max_file_size", "max_meta_count", "max_meta_overall_size", "max_meta_value_length", "extra_header_count", "yield_frequency"}
+	mayBeZero := []string{"max_file_size", "max_meta_count", "max_meta_overall_size", "max_meta_value_length", "extra_header_count", "yield_frequency", "min_segment_size"}
 	for name, text := range c.settings().all() {
 		n, err := strconv.ParseInt(string(text), 10, 64)
 		switch _, key, _ := strings.Cut(name, "."); {

@@ -25,7 +25,7 @@ func IsURL(source string) bool {
 }
 
 // Read returns the /info document in a file or at a URL, which is fetched once.
-// It fails if [Like] would, with an error that names the source.
+// A bare host or a storage URL stands for its cluster's /info. It fails if [Like] would, with an error that names the source.
 func Read(ctx context.Context, source string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
 	defer cancel()
@@ -58,8 +58,8 @@ func open(ctx context.Context, source string) (name string, body io.ReadCloser, 
 		return "the URL", nil, err
 	}
 	u := request.URL
-	if u.Path == "" || u.Path == "/" {
-		u.Path = "/info"
+	if root, _, isStorage := strings.Cut(u.Path+"/", "/v1/"); !strings.HasSuffix(u.Path, "/info") && (isStorage || len(u.Path) <= 1) {
+		u.Path, u.RawPath = strings.TrimRight(root, "/")+"/info", ""
 	}
 	name = u.Scheme + "://" + u.Host + u.EscapedPath()
 	request.Close = true

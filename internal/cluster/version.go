@@ -10,10 +10,11 @@ import (
 // Version is a release of Swift as /info spells it, such as "2.13.1" or "2.35.0.dev12".
 type Version string
 
-// Before reports whether v is older than release major.minor. A version that cannot be read is not.
+// Before reports whether v is older than release major.minor. A version that cannot be read
+// is not, and nor is one such as "0.0.1.dev1", which Swift gives if it was built without its tags.
 func (v Version) Before(major, minor int) bool {
 	have, ok := v.numbers()
-	return ok && slices.Compare(have[:], []int{major, minor}) < 0
+	return ok && have[0] > 0 && slices.Compare(have[:], []int{major, minor}) < 0
 }
 
 func (v Version) numbers() (n [2]int, ok bool) {
