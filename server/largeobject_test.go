@@ -67,7 +67,7 @@ func TestStaticLargeObjects(t *testing.T) {
 			c.send(put+"&version-id=1", `[{"path":"c/s"}]`).is(400)
 			c.send(put, `[{"path":"c/s"}]`, "X-Symlink-Target: c/s").is(400).says("Symlink requests require a zero byte body")
 			c.send(put, `[{"path":"c/s"}]`, "X-Object-Manifest: c").is(400).mentions("container/prefix")
-			c.raw(put, "", "Content-Length: 8388609").is(413).says("Manifest File &gt; 8388608 bytes")
+			c.raw(put, "", "Content-Length: 8388609").is(413).says("Manifest File > 8388608 bytes")
 			c.do("GET ~/c").says("s\n")
 			c.send(put, "\ufeff[\r\n{\"path\": \"c/s\"}]\r\n").is(201)
 		},

@@ -61,7 +61,7 @@ func TestTheClustersLimitsHold(t *testing.T) {
 	c.do("GET ~").says("c\n")
 	c.do("GET ~/c?limit=3").is(412).says("Maximum limit is 2")
 
-	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/a"},{"path":"c/a"}]`).is(413).says("Number of object-backed segments must be &lt;= 1")
+	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/a"},{"path":"c/a"}]`).is(413).says("Number of object-backed segments must be <= 1")
 	c.send("PUT ~/d/m?multipart-manifest=put", `[{"path":"c/b"},{"data":"eA=="}]`).is(400).mentions("at least 2 bytes")
 	c.send("POST ~?bulk-delete", "c/x\nc/y\n").mentions("Maximum Bulk Deletes: 1 per request")
 	c.put("d/l1", "", "X-Symlink-Target: c/b")
@@ -219,6 +219,7 @@ func TestPathPrefixAndStorageDomain(t *testing.T) {
 	c.do("GET /o", "Host: c.auth-test.example.com:80").says("text")
 	c.do("GET /c", "Host: AUTH_test.example.com").says("o\n")
 	c.nobody().do("GET /o"+signed("key", "GET", account+"/c/o"), "Host: c.auth-test.example.com").says("text")
+	c.do("GET /healthcheck", "Host: c.auth-test.example.com").says("OK")
 	c.do("GET /", "Host: x.c.auth-test.example.com").is(400).says("Bad domain in host header")
 
 	c.AddFault(servertest.Fault{Path: "/object/v1/*", Times: 1, Status: 500})

@@ -54,7 +54,8 @@ func answerFor(err error) *wire.Response {
 	case errors.As(err, &invalid):
 		return wire.Message(http.StatusBadRequest, string(invalid))
 	case errors.As(err, &limit):
-		return wire.Message(http.StatusRequestEntityTooLarge, string(limit))
+		// It has a "<" or a ">", and none of the user's text.
+		return &wire.Response{Status: http.StatusRequestEntityTooLarge, ContentType: wire.HTML, Body: string(limit)}
 	case errors.As(err, &link):
 		return wire.Text(http.StatusConflict, string(link))
 	case errors.As(err, &segment):

@@ -68,7 +68,7 @@ func (f Front) remap(r *http.Request) (string, *wire.Response) {
 		host = host[:i]
 	}
 	names, ok := strings.CutSuffix(host, "."+f.Domain)
-	if !ok || f.Domain == "" {
+	if !ok || f.Domain == "" || r.URL.Path == "/healthcheck" { // Swift answers that before it looks at the host.
 		return "", nil
 	}
 	labels := strings.Split(strings.Trim(names, "."), ".")
