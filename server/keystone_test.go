@@ -37,7 +37,10 @@ func inProject(name, domain string) string {
 
 func (c client) tryLogin(identity, scope string) answer {
 	c.t.Helper()
-	return c.nobody().ask("POST /v3/auth/tokens", `{"auth":{"identity":`+identity+`,"scope":`+scope+`}}`)
+	if scope != "" {
+		identity += `,"scope":` + scope
+	}
+	return c.nobody().ask("POST /v3/auth/tokens", `{"auth":{"identity":`+identity+`}}`)
 }
 
 func (c client) loginBy(identity, scope string) member {
@@ -74,7 +77,7 @@ func TestKeystonesACLEntries(t *testing.T) {
 	t.Parallel()
 	c := start(t, behindKeystone)
 	owner, colleague, stranger, foreigner := c.tester("", "test"), c.tester("3", "test"), c.tester("2", "test2"), c.tester("4", "test4")
-	unscoped := c.loginBy(byPassword("tester", "testing", "Default"), "null")
+	unscoped := c.loginBy(byPassword("tester", "testing", "Default"), "")
 	container := owner.account + "/c"
 	for _, tc := range []struct {
 		acl    string
@@ -136,13 +139,13 @@ func TestKeystonesTokens(t *testing.T) {
 	t.Parallel()
 	c := start(t, behindKeystone)
 	first, second, other := c.tester("3", "test"), c.tester("3", "test"), c.tester("2", "test2")
-	unscoped := c.loginBy(byPassword("tester", "testing", "Default"), "null")
+	unscoped := c.loginBy(byPassword("tester", "testing", "Default"), "")
 	unscoped.do("GET /v3/auth/catalog").is(403)
 	c.Advance(time.Minute)
 	trade := `{"methods":["token"],"token":{"id":"` + unscoped.token + `"}}`
 	c.tryLogin(trade, inProject("test", "Default")).mentions(`"methods":["token","password"]`, `"expires_at":"2030-01-02T04:04:09.000000Z"`, `"name":"reader"`)
 	c.tryLogin(trade, inProject("test2", "Default")).is(401).mentions("has no role in that project")
-	c.tryLogin(byPassword("tester", "testing", "default"), "null").is(401)
+	c.tryLogin(byPassword("tester", "testing", "default"), "").is(401)
 
 	first.do("GET /v3/auth/tokens", "X-Subject-Token: "+other.token).is(403)
 	c.tester("5", "test5").do("GET /v3/auth/tokens", "X-Subject-Token: "+first.token).is(200)
@@ -172,6 +175,8 @@ func TestKeystonesLookUps(t *testing.T) {
 		t.Errorf("the regions are not in the order given: %s", catalog)
 	}
 	admin.do("GET /v3/projects?name=test").mentions(plain.project).omits("test2")
+	admin.do("GET /v3/projects?enabled=False").omits(plain.project)
+	admin.do("GET /v3/projects?enabled=True").mentions(plain.project)
 	admin.do("GET /v3/projects/test").is(404)
 	admin.ask("POST /v3/users", "{}").is(403).mentions("no admin API")
 	admin.do("GET /_objstore/clock").is(200)
@@ -192,28 +197,28 @@ func TestApplicationCredentials(t *testing.T) {
 		return made.ID, fmt.Sprintf(`{"methods":["application_credential"],"application_credential":{"id":%q,"secret":%q}}`, made.ID, made.Secret)
 	}
 	id, identity := create(`"name":"ci"`)
-	robot := c.loginBy(identity, "null")
+	robot := c.loginBy(identity, "")
 	robot.do("HEAD " + owner.account).is(204)
 	try(owner, `"name":"ci"`).is(409)
 	try(owner, `"name":"more","roles":[{"name":"service"}]`).is(400)
 	try(robot, `"name":"more"`).is(403)
-	c.tryLogin(`{"methods":["token"],"token":{"id":"`+robot.token+`"}}`, "null").is(403)
+	c.tryLogin(`{"methods":["token"],"token":{"id":"`+robot.token+`"}}`, "").is(403)
 	owner.do("GET " + path).mentions(id).omits("secret")
 	owner.do("DELETE " + path + "/" + id).is(204)
 	robot.do("HEAD " + owner.account).is(401)
-	c.tryLogin(identity, "null").is(404)
+	c.tryLogin(identity, "").is(404)
 
 	_, identity = create(`"name":"weak","roles":[{"name":"member"}]`)
-	c.loginBy(identity, "null").do("HEAD " + owner.account).is(403)
+	c.loginBy(identity, "").do("HEAD " + owner.account).is(403)
 
 	_, identity = create(`"name":"narrow","expires_at":"2030-01-02T03:10:00","access_rules":[{"service":"object-store","method":"GET","path":"/v1/{account}/c/**"}]`)
-	robot = c.loginBy(identity, "null")
+	robot = c.loginBy(identity, "")
 	robot.do("GET " + owner.account + "/c/o").is(200)
 	robot.do("HEAD " + owner.account + "/c/o").is(401).mentions("no access rule")
 	robot.do("GET " + owner.account + "/x/c/o").is(401)
 	c.Advance(10 * time.Minute)
 	robot.do("GET " + owner.account + "/c/o").is(401)
-	c.tryLogin(identity, "null").is(401).mentions("expired")
+	c.tryLogin(identity, "").is(401).mentions("expired")
 
 	c.Reset()
 	owner.do("GET " + path).is(200).omits("narrow")
@@ -253,7 +258,7 @@ func TestAKeystoneLoginBesideTempauth(t *testing.T) {
 	stranger.do("GET ~").is(200).mentions("an account ACL")
 
 	c.loginBy(byPassword("tester", "testing", "Default"), `"unscoped"`).do("GET ~").is(403)
-	c.loginBy(byPassword("tester", "testing", "Default"), "null").do("GET ~").is(200).lacks("X-Objstore-Reason")
+	c.loginBy(byPassword("tester", "testing", "Default"), "").do("GET ~").is(200).lacks("X-Objstore-Reason")
 	stranger.do("GET /v3/projects/test2").is(200)
 	stranger.do("DELETE /v3/auth/tokens", "X-Subject-Token: "+stranger.token).is(204)
 	stranger.do("GET ~").is(401)

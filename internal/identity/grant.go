@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/wire"
@@ -23,7 +24,7 @@ func (s *Service) Grant(r *http.Request) (auth.Grant, error) {
 		id, err := s.identify(r, value)
 		return auth.ForIdentity(cmp.Or(id, new(auth.Identity)), r.Referer()), err
 	}
-	t, ours, err := s.open(value)
+	t, ours, err := s.open(value, 0)
 	if err == nil && t.Credential != nil {
 		err = t.Credential.checkRules(r)
 	}
@@ -43,18 +44,12 @@ func (s *Service) identify(r *http.Request, value string) (*auth.Identity, error
 	if value == "" {
 		return nil, nil
 	}
+	if service := r.Header.Get("X-Service-Token"); service != "" {
+		return s.identifyWithService(value, service)
+	}
 	t, err := s.Validate(value)
 	if err != nil {
 		return nil, err
-	}
-	if values := r.Header["X-Service-Token"]; len(values) > 0 {
-		service, err := s.Validate(values[0])
-		if err != nil {
-			return nil, fmt.Errorf("X-Service-Token is no good, and spoils the user's token: %w", err)
-		}
-		both := *t.Identity
-		both.ServiceRoles = service.Identity.Roles
-		return &both, nil
 	}
 	if t.Credential != nil {
 		if err := t.Credential.checkRules(r); err != nil {
@@ -62,6 +57,26 @@ func (s *Service) identify(r *http.Request, value string) (*auth.Identity, error
 		}
 	}
 	return t.Identity, nil
+}
+
+// identifyWithService is for a request that a service makes for a user. No access rule binds it,
+// and the role "service" lets a long job go on after the user's token has expired.
+func (s *Service) identifyWithService(value, serviceValue string) (*auth.Identity, error) {
+	service, err := s.Validate(serviceValue)
+	if err != nil {
+		return nil, fmt.Errorf("X-Service-Token is no good, and spoils the user's token: %w", err)
+	}
+	var grace time.Duration
+	if slices.Contains(service.Identity.Roles, "service") {
+		grace = ExpiredWindow
+	}
+	t, err := s.ValidateLate(value, grace)
+	if err != nil {
+		return nil, err
+	}
+	both := *t.Identity
+	both.ServiceRoles = service.Identity.Roles
+	return &both, nil
 }
 
 // Wrap returns the auth filter. It puts a grant in the context of each request that has none yet.

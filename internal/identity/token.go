@@ -122,7 +122,13 @@ func errForeign() error {
 }
 
 // Validate returns the live token, from either login, that has this value, or an *auth.Refusal.
-func (s *Service) Validate(value string) (Token, error) {
+func (s *Service) Validate(value string) (Token, error) { return s.ValidateLate(value, 0) }
+
+// ExpiredWindow is how long after its expiry Keystone still shows a token to a service that asks for that.
+const ExpiredWindow = 48 * time.Hour
+
+// ValidateLate is Validate, but takes a token of Keystone's until grace has passed since it expired.
+func (s *Service) ValidateLate(value string, grace time.Duration) (Token, error) {
 	if s.tempauth != nil && strings.HasPrefix(value, wire.AccountPrefix) {
 		known, err := s.tempauth.Validate(value)
 		u := s.Directory().User(Ref{ID: known.User.ID()})
@@ -133,7 +139,7 @@ func (s *Service) Validate(value string) (Token, error) {
 		t.identify()
 		return t, nil
 	}
-	t, ours, err := s.open(value)
+	t, ours, err := s.open(value, grace)
 	if !ours {
 		err = errForeign()
 	}
@@ -141,7 +147,7 @@ func (s *Service) Validate(value string) (Token, error) {
 }
 
 // open reads a token of Keystone's, if this service signed it.
-func (s *Service) open(value string) (t Token, ours bool, err error) {
+func (s *Service) open(value string, grace time.Duration) (t Token, ours bool, err error) {
 	const longest = scopedSize + tradedExtra
 	if !strings.HasPrefix(value, tokenStart) || len(value) > base64.RawURLEncoding.EncodedLen(longest) {
 		return t, false, nil
@@ -166,7 +172,7 @@ func (s *Service) open(value string) (t Token, ours bool, err error) {
 		return Token{}, true, auth.Refuse(auth.BadToken, "the token of user %q ended when its application credential was deleted", t.User.Name)
 	case s.revoked.has(t):
 		return Token{}, true, auth.Refuse(auth.BadToken, "the token of user %q was revoked", t.User.Name)
-	case age >= 0:
+	case age >= grace:
 		return Token{}, true, auth.Refuse(auth.Expired, "the token of user %q expired %s ago", t.User.Name, age.Round(time.Second))
 	}
 	t.identify()

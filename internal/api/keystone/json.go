@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/internal/identity"
+	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
@@ -35,6 +36,10 @@ func (c *call) receive(into any) *failure {
 	case len(body) > maxBody:
 		return tooLarge
 	}
+	return decode(body, into)
+}
+
+func decode(body []byte, into any) *failure {
 	var (
 		syntax    *json.SyntaxError
 		wrongType *json.UnmarshalTypeError
@@ -48,6 +53,44 @@ func (c *call) receive(into any) *failure {
 		return plain(http.StatusBadRequest, fmt.Sprintf("The request body is not valid JSON, at byte %d.", syntax.Offset))
 	}
 	return plain(http.StatusBadRequest, "The request body is not valid JSON.")
+}
+
+// receiveLogin is receive for a login. Keystone refuses more of those than encoding/json does.
+func (c *call) receiveLogin(req *v3Request) *failure {
+	if !c.Users.IsKeystone() {
+		return c.receive(req)
+	}
+	var body json.RawMessage
+	if f := c.receive(&body); f != nil {
+		return f
+	}
+	var tree any
+	_ = json.Unmarshal(body, &tree) // It is JSON.
+	return cmp.Or(checkLoginFields(tree, ""), decode(body, req))
+}
+
+// loginFields are the names in Keystone's schema of a login.
+var loginFields = []string{"auth", "identity", "methods", "password", "token", "user", "scope", "project", "domain", "system", "OS-TRUST:trust", "id", "name"}
+
+// checkLoginFields refuses a field of that schema which is null, or is spelt in another case, at any depth.
+func checkLoginFields(value any, path string) *failure {
+	members, _ := value.(map[string]any)
+	for _, field := range loginFields {
+		for name, member := range members {
+			switch {
+			case !strings.EqualFold(name, field):
+			case name != field:
+				return plain(http.StatusBadRequest, fmt.Sprintf("Invalid input for %s%s: write it as %q.", path, name, field))
+			case member == nil:
+				return plain(http.StatusBadRequest, fmt.Sprintf("Invalid input for %s%s: it cannot be null, so leave it out.", path, name))
+			default:
+				if f := checkLoginFields(member, path+name+"."); f != nil {
+					return f
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // answer sends an object that has one key.
@@ -75,18 +118,24 @@ func list[T any](c *call, key string, items []T) *failure {
 	return nil
 }
 
-// selects applies each filter of the query that names one of item's text fields.
+// selects applies each filter of the query that names one of item's text or boolean fields.
 func (c *call) selects(item any) bool {
 	if c.query() == "" {
 		return true
 	}
-	var fields map[string]json.RawMessage
+	var fields map[string]any
 	text, _ := json.Marshal(item)
 	_ = json.Unmarshal(text, &fields)
 	for name, want := range c.query().All() {
-		var value *string
-		if json.Unmarshal(fields[name], &value) == nil && value != nil && *value != want {
-			return false
+		switch value := fields[name].(type) {
+		case string:
+			if value != want {
+				return false
+			}
+		case bool:
+			if value != (want == "" || wire.True(want)) {
+				return false
+			}
 		}
 	}
 	return true

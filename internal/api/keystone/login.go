@@ -42,20 +42,26 @@ type v3Scope struct {
 	Domain   json.RawMessage `json:"domain"`
 	System   json.RawMessage `json:"system"`
 	Trust    json.RawMessage `json:"OS-TRUST:trust"`
-	unscoped bool
+	Unscoped json.RawMessage `json:"unscoped"`
+	given    bool
 }
 
 // UnmarshalJSON takes the word "unscoped" as well as an object.
 func (s *v3Scope) UnmarshalJSON(data []byte) error {
-	if s.unscoped = string(data) == `"unscoped"`; s.unscoped {
+	if s.given = true; string(data) == `"unscoped"` {
+		s.Unscoped = json.RawMessage("{}")
 		return nil
 	}
 	type object v3Scope
 	return json.Unmarshal(data, (*object)(s))
 }
 
-// find applies Keystone's rule that a name means nothing without its domain.
+// find applies Keystone's rule that a name means nothing without its domain. Where a login
+// has both a name and an id, Keystone goes by the name. Beside tempauth, the id wins.
 func (c *call) find(n inDomain, what string) (identity.Ref, *failure) {
+	if c.Users.IsKeystone() {
+		n.ref, n.Domain = n.preferName(), n.Domain.preferName()
+	}
 	found, usual := identity.Ref{ID: n.ID, Name: n.Name, Domain: identity.Domain(n.Domain)}, identity.DefaultDomain()
 	switch {
 	case n.ID != "":
@@ -74,16 +80,12 @@ func (c *call) find(n inDomain, what string) (identity.Ref, *failure) {
 
 // scope returns the project that s names, or the zero Ref.
 func (c *call) scope(s v3Scope) (identity.Ref, *failure) {
-	others := 0
-	for _, other := range []json.RawMessage{s.Domain, s.System, s.Trust} {
-		if other != nil && string(other) != "null" {
-			others++
-		}
-	}
+	has := func(field json.RawMessage) bool { return field != nil && string(field) != "null" }
+	kinds := slices.DeleteFunc([]bool{s.Project != nil, has(s.Unscoped), has(s.Domain), has(s.System), has(s.Trust)}, func(is bool) bool { return !is })
 	switch {
-	case c.Users.IsKeystone() && (others > 1 || others > 0 && s.Project != nil):
-		return identity.Ref{}, missing("just one of system, project, domain and OS-TRUST:trust", "scope")
-	case others > 0:
+	case c.Users.IsKeystone() && s.given && len(kinds) != 1:
+		return identity.Ref{}, missing("exactly one of system, project, domain, OS-TRUST:trust and unscoped", "scope")
+	case has(s.Domain) || has(s.System) || has(s.Trust):
 		return identity.Ref{}, unauthorized(auth.Refuse(auth.Forbidden, "the scope must be a project, not a domain, a trust or the system"))
 	case s.Project == nil:
 		return identity.Ref{}, nil
@@ -99,7 +101,7 @@ type proof struct {
 
 func (c *call) loginV3() *failure {
 	var req v3Request
-	if f := c.receive(&req); f != nil {
+	if f := c.receiveLogin(&req); f != nil {
 		return f
 	}
 	scope, f := c.scope(req.Auth.Scope)
@@ -120,7 +122,7 @@ func (c *call) loginV3() *failure {
 			return unauthorized(auth.Refuse(auth.BadLogin, "the login's methods are of different users"))
 		}
 	}
-	if p.Credential == nil && !req.Auth.Scope.unscoped {
+	if p.Credential == nil && req.Auth.Scope.Unscoped == nil {
 		if p.Project, f = c.projectFor(p.User, scope); f != nil {
 			return f
 		}
@@ -239,6 +241,9 @@ func (c *call) proveCredential(p *proof, given v3Identity) *failure {
 	asked := given.Credential
 	known, owner := c.directory.Credential(asked.ID), identity.Ref{ID: asked.ID}
 	if asked.ID == "" {
+		if asked.User.ID != "" { // Here alone, Keystone goes by the id.
+			asked.User.Name = ""
+		}
 		var f *failure
 		if asked.Name == "" {
 			return missing("id or name", credentialKey)

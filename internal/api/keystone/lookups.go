@@ -9,10 +9,17 @@ import (
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
 
-// ref names a domain, a project, a user or a role. In a request, the id wins.
+// ref names a domain, a project, a user or a role.
 type ref struct {
 	ID   string `json:"id"`
 	Name string `json:"name,omitempty"`
+}
+
+func (r ref) preferName() ref {
+	if r.Name != "" {
+		r.ID = ""
+	}
+	return r
 }
 
 // inDomain names a user or a project.

@@ -6,9 +6,11 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/objstore/objstore/auth"
 	"github.com/objstore/objstore/internal/identity"
+	"github.com/objstore/objstore/internal/wire"
 )
 
 // Times are in UTC. Version 2 gives the expiry in whole seconds.
@@ -86,7 +88,11 @@ func (c *call) authenticate() *failure {
 
 // subject returns the token that the caller wants to do an action to. Another user's takes one of roles.
 func (c *call) subject(value, action string, roles ...string) (identity.Token, *failure) {
-	t, err := c.Users.Validate(value)
+	var grace time.Duration
+	if c.r.Method != http.MethodDelete && wire.True(c.query().Get("allow_expired")) {
+		grace = identity.ExpiredWindow
+	}
+	t, err := c.Users.ValidateLate(value, grace)
 	mayAny := slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(c.caller.Identity.Roles, role) })
 	switch {
 	case value == "" && (mayAny || !c.Users.IsKeystone()):
