@@ -179,23 +179,20 @@ func TestContainersOpenUnderAnyCluster(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	inDir := func(cfg *server.Config) { cfg.DataDir = dir }
-	for _, visit := range []func(*testing.T){
-		func(t *testing.T) { start(t, inDir).put("c/o", "plain") },
-		func(t *testing.T) {
-			c := like(t, twoPolicies, inDir)
-			c.do("HEAD ~/c").has("X-Storage-Policy: Silver")
-			c.do("PUT ~/g", "X-Storage-Policy: gold").is(201)
-			c.put("g/link", "", "X-Symlink-Target: c/o")
-		},
-		func(t *testing.T) {
-			c := like(t, changes{"symlink": nil}, inDir)
-			c.do("GET ~/g/link").says("plain")
-			c.do("HEAD ~").has("X-Account-Storage-Policy-Policy-0-Container-Count: 2")
-		},
-		func(t *testing.T) { like(t, twoPolicies, inDir).do("HEAD ~/g").has("X-Storage-Policy: gold") },
-	} {
-		t.Run("", visit)
-	}
+	// Each subtest's server stops, and frees the folder, before the next starts.
+	t.Run("default", func(t *testing.T) { start(t, inDir).put("c/o", "plain") })
+	t.Run("other policies", func(t *testing.T) {
+		c := like(t, twoPolicies, inDir)
+		c.do("HEAD ~/c").has("X-Storage-Policy: Silver")
+		c.do("PUT ~/g", "X-Storage-Policy: gold").is(201)
+		c.put("g/link", "", "X-Symlink-Target: c/o")
+	})
+	t.Run("no symlinks", func(t *testing.T) {
+		c := like(t, changes{"symlink": nil}, inDir)
+		c.do("GET ~/g/link").says("plain")
+		c.do("HEAD ~").has("X-Account-Storage-Policy-Policy-0-Container-Count: 2")
+	})
+	t.Run("the policies again", func(t *testing.T) { like(t, twoPolicies, inDir).do("HEAD ~/g").has("X-Storage-Policy: gold") })
 }
 
 func TestASettingBeatsTheDocument(t *testing.T) {

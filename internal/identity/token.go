@@ -155,7 +155,7 @@ func (s *Service) open(value string, grace time.Duration) (t Token, ours bool, e
 	b, err := base64.RawURLEncoding.Strict().AppendDecode(make([]byte, 0, longest+sha256.Size), []byte(value))
 	end := len(b) - sha256.Size
 	if err != nil || len(b) < unscopedSize || !hmac.Equal(b[end:], s.sum(b[len(b):], b[:end])) {
-		return t, false, nil
+		return t, false, nil //nolint:nilerr // What is not base64 is another system's token.
 	}
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(b[6+8*i:]) }
 	d := s.Directory()
