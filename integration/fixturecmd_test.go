@@ -84,12 +84,13 @@ func TestThePrintedLinesLeaveNoWayToProduction(t *testing.T) {
 			lines += nextLine(t, printed) + "\n"
 		}
 		shell := command(t, "sh", "-ec", lines+"env")
-		for _, name := range strings.Fields("OS_AUTH_URL OS_STORAGE_URL OS_CLOUD OS_APPLICATION_CREDENTIAL_ID ST_AUTH ST_AUTH_VERSION RCLONE_SWIFT_AUTH") {
+		for _, name := range strings.Fields("OS_AUTH_URL OS_STORAGE_URL OS_CLOUD OS_APPLICATION_CREDENTIAL_ID ST_AUTH ST_AUTH_VERSION " +
+			"RCLONE_SWIFT_AUTH RCLONE_SWIFT_AUTH_VERSION RCLONE_SWIFT_USER RCLONE_SWIFT_KEY RCLONE_SWIFT_APPLICATION_CREDENTIAL_SECRET") {
 			shell.Env = append(shell.Env, name+"=production")
 		}
-		shell.Env = append(shell.Env, "COST_CENTRE=kept")
+		shell.Env = append(shell.Env, "COST_CENTRE=kept", "RCLONE_SWIFT_ENV_AUTH=true")
 		left := output(t, shell)
-		if expectParts(t, left, want, "COST_CENTRE=kept"); strings.Contains(left, "=production") {
+		if expectParts(t, left, want, "COST_CENTRE=kept", "RCLONE_SWIFT_ENV_AUTH=true"); strings.Contains(left, "=production") {
 			t.Errorf("with %s the shell is left with:\n%s", flag, left)
 		}
 	}

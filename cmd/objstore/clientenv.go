@@ -28,8 +28,9 @@ func (r *running) clientVariables(keystone bool) []variable {
 	return append(variables, variable{"OBJSTORE_URL", r.url})
 }
 
-// clientSettings matches the names of the variables that could send a client to another cloud.
-const clientSettings = `^((OS|ST)_[A-Za-z0-9_]+|RCLONE_SWIFT_(AUTH|AUTH_TOKEN|STORAGE_URL))=`
+// clientSettings matches the names of the variables that could send a client to another
+// cloud, or give it another login. rclone's own beat the others, and those that tune it are kept.
+const clientSettings = `^(OS_|ST_|RCLONE_SWIFT_(AUTH|STORAGE_URL|USER|KEY|TENANT|DOMAIN|REGION|APPLICATION))[A-Za-z0-9_]*=`
 
 // withoutClientSettings returns assignments, as NAME=VALUE, less those.
 func withoutClientSettings(assignments []string) []string {

@@ -159,7 +159,10 @@ func TestAFlagBeatsItsVariableWhichBeatsTheFile(t *testing.T) {
 
 func TestAMisspeltWordGetsASuggestion(t *testing.T) {
 	t.Parallel()
-	for line, want := range map[string]string{"fixtrue": `did you mean "fixture"?`, "srve": `did you mean "serve"?`, "--ephemral": `"--ephemeral"`} {
+	for line, want := range map[string]string{
+		"fixtrue": `did you mean "fixture"?`, "srve": `did you mean "serve"?`, "--ephemral": `"--ephemeral"`, "--no-contrl": `"--no-control"`,
+		"--port 9000": `"--listen"`, "--tempurl_incoming_allow_headers=a": `"--tempurl-incoming-allow-headers"`, "--log-level": "--log-level: it needs a value (",
+	} {
 		if _, err := parse(new(commands), split(line), &environment{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", line, err, want)
 		}

@@ -77,7 +77,8 @@ func usageError(failure *kong.ParseError) error {
 		help = "objstore " + selected.Name + " --help"
 	}
 	surplus, isSurplus := strings.CutPrefix(message, "unexpected argument ")
-	isUnknown := strings.HasPrefix(message, "unknown flag ")
+	flag, isUnknown := strings.CutPrefix(message, "unknown flag ")
+	flag, _, _ = strings.Cut(flag, ", did you mean")
 	switch {
 	case isSurplus && (surplus == command.Args[0] || strings.HasPrefix(surplus, command.Args[0]+", did you mean")):
 		message, help = unknownCommand(command), "objstore --help"
@@ -88,11 +89,13 @@ func usageError(failure *kong.ParseError) error {
 	case isUnknown && !strings.HasPrefix(message, "unknown flag --"):
 		message, _, _ = strings.Cut(message, ",")
 		message += "; a flag's name has two dashes before it"
-	case isUnknown && strings.Contains(message, ", did you mean"):
-		message, _, _ = strings.Cut(message, ",")
-		message += didYouMean(strings.TrimPrefix(message, "unknown flag "), flagNames(command))
-	case isUnknown && len(strings.Fields(message)) > 3:
+	case isUnknown && strings.Contains(flag, " "):
 		message = "a flag and its value are quoted together; join them with =, or give them as two arguments"
+	case isUnknown:
+		message = "unknown flag " + flag + didYouMean(flag, flagNames(command))
+	case strings.Contains(message, "expected value value"):
+		message, _, _ = strings.Cut(message, "expected value value")
+		message += "it needs a value"
 	}
 	return fmt.Errorf("%s (see %s)", hideArguments(command, message), help)
 }
@@ -107,7 +110,9 @@ func unknownCommand(command *kong.Context) string {
 
 func flagNames(command *kong.Context) (names []string) {
 	for _, flag := range cmp.Or(command.Selected(), command.Model.DefaultCmd).Flags {
-		names = append(names, "--"+flag.Name)
+		if names = append(names, "--"+flag.Name); flag.Tag.Negatable != "" {
+			names = append(names, "--no-"+flag.Name)
+		}
 	}
 	return append(names, "--help")
 }
