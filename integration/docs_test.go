@@ -91,13 +91,22 @@ func TestREADMETour(t *testing.T) {
 
 func TestTheManualsExamples(t *testing.T) {
 	t.Parallel()
-	for page, auth := range map[string]string{"primer": "tempauth", "control": "tempauth", "keystone": "keystone"} {
-		t.Run(page, func(t *testing.T) {
+	const radosgwExample = "A link that works, and one that does not"
+	for _, c := range []struct{ page, heading, flags string }{
+		{"primer", "", ""},
+		{"control", "", ""},
+		{"keystone", "", "--auth keystone"},
+		{"agile", "", ""},
+		{"agile", "", "--auth keystone"},
+		{"radosgw", radosgwExample, "--dialect radosgw"},
+		{"radosgw", radosgwExample, "--dialect radosgw --auth keystone"},
+	} {
+		t.Run(c.page+c.flags, func(t *testing.T) {
 			t.Parallel()
-			if auth == "keystone" {
+			if c.page == "keystone" {
 				need(t, "openstack")
 			}
-			serve(t, "--ephemeral", "--auth", auth).follow(t, codeBlocks(t, "docs/"+page+".md", "", "sh"))
+			serve(t, strings.Fields("--ephemeral "+c.flags)...).follow(t, codeBlocks(t, "docs/"+c.page+".md", c.heading, "sh"))
 		})
 	}
 }
