@@ -1,6 +1,8 @@
 package server_test
 
 import (
+	"archive/tar"
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -19,6 +21,16 @@ func (c client) waitForHit() {
 	}
 }
 
+func oneFileArchive(t *testing.T) string {
+	t.Helper()
+	var b strings.Builder
+	archive := tar.NewWriter(&b)
+	if err := errors.Join(archive.WriteHeader(&tar.Header{Name: "late"}), archive.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return b.String()
+}
+
 func TestNothingFromBeforeAResetTakesEffectAfterIt(t *testing.T) {
 	t.Parallel()
 	t.Run("held back by a fault", func(t *testing.T) {
@@ -34,11 +46,14 @@ func TestNothingFromBeforeAResetTakesEffectAfterIt(t *testing.T) {
 		}
 		c.do("GET ~/c").is(204)
 	})
-	for name, tc := range map[string]struct{ line, body, header string }{
-		"an object":     {"PUT ~/c/late", "text", "X-Kind: plain"},
-		"a form":        {"POST ~/c", form{path: "/c"}.body("late", "text"), formType},
-		"a bulk delete": {"POST ~?bulk-delete", "c\n", "X-Kind: plain"},
-		"the clock":     {"POST /_objstore/clock", `{"advance":"1h"}`, "X-Kind: plain"},
+	for name, tc := range map[string]struct{ line, body, header, answer string }{
+		"an object":      {"PUT ~/c/late", "text", "X-Kind: plain", "Conflict"},
+		"a form":         {"POST ~/c", form{path: "/c"}.body("late", "text"), formType, ""},
+		"a bulk delete":  {"POST ~?bulk-delete", "c\n", "X-Kind: plain", "409 Conflict"},
+		"the clock":      {"POST /_objstore/clock", `{"advance":"1h"}`, "X-Kind: plain", "was reset"},
+		"a manifest":     {"PUT ~/c/late?multipart-manifest=put", "[]", "X-Kind: plain", "Conflict"},
+		"an archive":     {"PUT ~/c?extract-archive=tar", oneFileArchive(t), "X-Kind: plain", "409 Conflict"},
+		"an Agile login": {"POST /jsonrpc", `{"id":1,"method":"login","params":["test:tester","testing"]}`, "X-Kind: plain", "was reset"},
 	} {
 		t.Run("a slow client with "+name, func(t *testing.T) {
 			t.Parallel()
@@ -49,7 +64,9 @@ func TestNothingFromBeforeAResetTakesEffectAfterIt(t *testing.T) {
 			}
 			c.Reset()
 			fmt.Fprint(conn, tc.body)
-			c.read(conn, tc.line)
+			if body := c.read(conn, tc.line).body; !strings.Contains(body, tc.answer) {
+				t.Errorf("the answer %q lacks %q", body, tc.answer)
+			}
 			c.do("GET ~/c").is(204)
 			if !c.Now().Equal(epoch) {
 				t.Errorf("the clock is at %s", c.Now())

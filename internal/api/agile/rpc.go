@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
@@ -103,6 +104,8 @@ func readRPC(r *http.Request) (calls []json.RawMessage, isBatch bool, _ *rpcErro
 	}
 	text = bytes.TrimSpace(pytext.JSONSource(text))
 	switch {
+	case errors.Is(err, store.ErrReset):
+		return nil, false, &rpcError{rpcInternal, err.Error()}
 	case err != nil || !json.Valid(text):
 		return nil, false, &rpcError{rpcParse, "the request is not JSON"}
 	case text[0] != '[':

@@ -135,6 +135,8 @@ func (e *extraction) store(name string, entry *tar.Header, body io.Reader) error
 	case err == nil:
 		e.files++
 		return nil
+	case errors.Is(err, store.ErrReset): // No later file could be stored either.
+		return err
 	case errors.Is(err, store.ErrIncomplete):
 		return invalidArchive(err)
 	case containerErr != nil:

@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 
+	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -18,10 +19,10 @@ func unpack(body *bufio.Reader, format string) (io.Reader, error) {
 	switch {
 	case format == "tar.gz":
 		unpacked, err := gzip.NewReader(body)
-		if err != nil {
+		if err != nil && !errors.Is(err, store.ErrReset) {
 			return nil, errors.New("not a gzip file")
 		}
-		return unpacked, nil
+		return unpacked, err
 	case len(start) == 0:
 		return nil, errors.New("empty file")
 	case format == "tar.bz2":
@@ -34,6 +35,8 @@ func unpack(body *bufio.Reader, format string) (io.Reader, error) {
 func invalidArchive(err error) error {
 	problem := err.Error()
 	switch {
+	case errors.Is(err, store.ErrReset):
+		return err
 	case errors.Is(err, tar.ErrHeader):
 		problem = "invalid header"
 	case errors.As(err, new(bzip2.StructuralError)):
