@@ -95,7 +95,7 @@ var errUnchanged = errors.New("nothing changed")
 func (db *DB) commit(group []*update) error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	if err := db.Present(); err != nil {
+	if err := db.Upkeep().Present(); err != nil {
 		return err
 	}
 	f := db.file.Load()
@@ -119,7 +119,7 @@ func (db *DB) commit(group []*update) error {
 	} else if err != nil {
 		return err
 	}
-	return db.Present() // A commit to a file that was removed meanwhile is lost.
+	return db.Upkeep().Present() // A commit to a file that was removed meanwhile is lost.
 }
 
 // transact runs fn in a writable transaction of its own.

@@ -17,6 +17,8 @@ import (
 	"sync/atomic"
 
 	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/objstore/objstore/internal/store/upkeep"
 )
 
 // The buckets. Each is made at its first write. docs/format.md has their keys.
@@ -44,8 +46,6 @@ var (
 	ErrFormat = errors.New("unknown format")
 	// ErrCorrupt means that the file or a record in it is damaged.
 	ErrCorrupt = errors.New("corrupt metadata (see objstore check --repair)")
-	// ErrGone means that the path no longer leads to the open file, so an update would be lost.
-	ErrGone = errors.New("the data folder is gone or was replaced")
 	// ErrClosed means that Close was called.
 	ErrClosed = errors.New("metadata is closed")
 )
@@ -111,8 +111,13 @@ func (db *DB) use(fn func(*file) error) error {
 	}
 }
 
-// Present fails with ErrGone if the file was removed, moved or replaced since it was opened.
-func (db *DB) Present() error {
+// Upkeep is for objstore's own store. Its result may change in any release.
+func (db *DB) Upkeep() upkeep.File { return keeper{db} }
+
+// keeper implements upkeep.File.
+type keeper struct{ *DB }
+
+func (db keeper) Present() error {
 	if db.placed.Load().isAt(db.path) {
 		return nil
 	}
@@ -125,7 +130,7 @@ func (db *DB) Present() error {
 }
 
 func (db *DB) gone() error {
-	return fmt.Errorf("%w: %s is no longer the file that was opened; restart the server", ErrGone, db.path)
+	return fmt.Errorf("%w: %s is no longer the file that was opened; restart the server", upkeep.ErrGone, db.path)
 }
 
 // Sync makes durable all that a View has seen. A commit shows a moment before

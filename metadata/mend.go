@@ -29,7 +29,7 @@ func (s *salvage) mend(verify func(Object) error) {
 		}
 	}
 	s.dropUnsound(verify)
-	if s.signaturesLost && slices.ContainsFunc(s.signing, func(e entry) bool { return e.bucket == keyPairsBucket }) {
+	if s.signaturesLost && slices.ContainsFunc(s.signing, func(e entry) bool { return e.Bucket == keyPairsBucket }) {
 		s.signing = nil
 		s.notef("gave up the key pairs of single-use signatures, since a used signature could be used again")
 	}
@@ -157,20 +157,20 @@ func (s *salvage) noteUnreadable() map[int64]int64 {
 	for _, e := range s.unreadable {
 		path, restored := "", false
 		switch {
-		case e.bucket == accountsBucket:
-			path = "/v1/" + string(e.key)
-			_, restored = s.accounts[string(e.key)]
-		case e.bucket == containersBucket:
-			path = "/v1/" + strings.Replace(string(e.key), separator, "/", 1)
+		case e.Bucket == accountsBucket:
+			path = "/v1/" + string(e.Key)
+			_, restored = s.accounts[string(e.Key)]
+		case e.Bucket == containersBucket:
+			path = "/v1/" + strings.Replace(string(e.Key), separator, "/", 1)
 			restored = slices.ContainsFunc(slices.Collect(maps.Values(s.containers)), func(c Container) bool { return c.path() == path })
-		case (e.bucket == objectsBucket || e.bucket == versionsBucket) && len(e.key) > 8:
-			k := objectKey{int64(binary.BigEndian.Uint64(e.key)), parseSlot(string(e.key[8:]))}
+		case (e.Bucket == objectsBucket || e.Bucket == versionsBucket) && len(e.Key) > 8:
+			k := objectKey{int64(binary.BigEndian.Uint64(e.Key)), parseSlot(string(e.Key[8:]))}
 			path = s.path(k)
 			if _, restored = s.objects[k]; !restored {
 				named[k.container]++
 			}
 		default: // Some of these keys are signatures.
-			s.notef("found damage: a value in %q", e.bucket)
+			s.notef("found damage: a value in %q", e.Bucket)
 			continue
 		}
 		if !restored {

@@ -9,7 +9,7 @@ import (
 )
 
 // Referenced reports whether any record names the blob. Once that is false for a
-// blob that has been committed, it stays false, short of a [DB.Restore].
+// blob that has been committed, it stays false, short of a reset.
 func (tx *Tx) Referenced(blob uuid.UUID) bool { return tx.get(blobsBucket, blob[:]) != nil }
 
 // unreferenced returns the blobs that the transaction has freed for good.

@@ -8,31 +8,22 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/google/uuid"
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/objstore/objstore/internal/filelock"
+	"github.com/objstore/objstore/internal/store/filelock"
+	"github.com/objstore/objstore/internal/store/upkeep"
 	"github.com/objstore/objstore/storage"
 )
 
-// Findings is what [Repair] is about to write.
-type Findings struct {
-	// Objects and Bytes count what is kept, and Blobs are the blobs that it names.
-	Objects, Bytes int64
-	Blobs          map[uuid.UUID]bool
-	// Notes has a line for each damaged part, and for all that is given up or restored.
-	Notes []string
-	// Foreign means that nothing in the file looks like objstore's.
-	Foreign bool
-}
-
-// Repair replaces the file at path, which nobody may have open, with a compact one
+// Repair is for objstore check --repair, and may change in any release.
+//
+// It replaces the file at path, which nobody may have open, with a compact one
 // that has every record that can still be read. Counters, reference counts and
 // indexes are made anew. An object is given up if verify fails for it.
 //
 // The file is untouched until approve has returned nil, and then changes in one
 // step. So approve is the place to save the blobs that will lose their record.
-func Repair(ctx context.Context, path string, verify func(Object) error, approve func(Findings) error) error {
+func Repair(ctx context.Context, path string, verify func(Object) error, approve func(upkeep.Findings) error) error {
 	lock, err := filelock.Try(path)
 	if errors.Is(err, filelock.ErrHeld) {
 		return ErrLocked
@@ -65,8 +56,8 @@ func Repair(ctx context.Context, path string, verify func(Object) error, approve
 	return storage.Disk{}.SyncDir(filepath.Dir(path))
 }
 
-func (s *salvage) findings() Findings {
-	f := Findings{Objects: int64(len(s.objects)), Blobs: s.blobs(), Notes: s.notes, Foreign: !s.recognized && s.format == 0}
+func (s *salvage) findings() upkeep.Findings {
+	f := upkeep.Findings{Objects: int64(len(s.objects)), Blobs: s.blobs(), Notes: s.notes, Foreign: !s.recognized && s.format == 0}
 	for _, o := range s.objects {
 		f.Bytes += o.Size
 	}

@@ -6,12 +6,14 @@ import (
 	"testing"
 
 	"github.com/google/uuid"
+
+	"github.com/objstore/objstore/internal/store/upkeep"
 )
 
 // repaired closes db, repairs its file, and opens that again. It must then pass an audit.
 func repaired(t *testing.T, db *DB) *DB {
 	t.Helper()
-	err := errors.Join(db.Close(), Repair(t.Context(), db.path, func(Object) error { return nil }, func(Findings) error { return nil }))
+	err := errors.Join(db.Close(), Repair(t.Context(), db.path, func(Object) error { return nil }, func(upkeep.Findings) error { return nil }))
 	if err == nil {
 		db, err = Open(db.path, Options{NoSync: true})
 	}
@@ -19,7 +21,7 @@ func repaired(t *testing.T, db *DB) *DB {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = db.Close() })
-	if err := db.Verify(); err != nil {
+	if err := db.Upkeep().Verify(); err != nil {
 		t.Error(err)
 	}
 	return db
@@ -36,7 +38,7 @@ func TestRepairRebuildsAllThatIsDerived(t *testing.T) {
 		tx.AbandonExpiry(expiry)
 		flipStored(tx, policiesBucket, containerKey(testAccount, "gold"))
 	})
-	if err := db.Verify(); !errors.Is(err, ErrCorrupt) {
+	if err := db.Upkeep().Verify(); !errors.Is(err, ErrCorrupt) {
 		t.Fatalf("Verify = %v, want ErrCorrupt", err)
 	}
 	db = repaired(t, db)
@@ -88,9 +90,9 @@ func TestDamageThatIsMetEndsTheTrustInAFile(t *testing.T) {
 	t.Parallel()
 	db := openUnaudited(t)
 	mustUpdate(t, db, func(tx *Tx) { flipStored(tx, accountsBucket, []byte(testAccount)) })
-	before := db.Verified()
+	before := db.Upkeep().Verified()
 	_ = db.View(func(tx *Tx) error { tx.Account(testAccount); return nil })
-	if after := db.Verified(); before != nil || !errors.Is(after, ErrCorrupt) {
+	if after := db.Upkeep().Verified(); before != nil || !errors.Is(after, ErrCorrupt) {
 		t.Errorf("Verified = %v, and then %v", before, after)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/objstore/objstore/internal/store/upkeep"
 	"github.com/objstore/objstore/storage"
 )
 
@@ -19,11 +20,7 @@ import (
 
 const draftSuffix = ".new"
 
-// entry is a key and its value, as they are stored.
-type entry struct {
-	bucket      string
-	key, stored []byte
-}
+type entry = upkeep.Entry
 
 // entries yields all that is stored, in order. The bytes die with the transaction.
 func (tx *Tx) entries(yield func(entry) bool) {
@@ -31,16 +28,13 @@ func (tx *Tx) entries(yield func(entry) bool) {
 	for name, _ := c.First(); name != nil && more; name, _ = c.Next() {
 		bucket := string(name)
 		tx.eachStored(bucket, nil, func(key, stored []byte) bool {
-			more = yield(entry{bucket, key, stored})
+			more = yield(entry{Bucket: bucket, Key: key, Stored: stored})
 			return more
 		})
 	}
 }
 
-// Load is for a caller who has called Clear, and will write much at once. The updates
-// made while fill runs are seen at once, but none is durable until Load returns:
-// they share two syncs. If fill fails they are all dropped.
-func (db *DB) Load(fill func() error) error {
+func (db keeper) Load(fill func() error) error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	draft, err := db.draft(slices.Values([]entry(nil)))
@@ -58,9 +52,7 @@ func (db *DB) Load(fill func() error) error {
 	return db.publish(draft, old)
 }
 
-// Compact rewrites the file if nearly all of it is free pages. Updates wait
-// meanwhile. A damaged file is left as it is, for [Repair] to read.
-func (db *DB) Compact() error {
+func (db keeper) Compact() error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	old := db.file.Load()
@@ -93,7 +85,7 @@ func (f *file) bloated() bool {
 }
 
 func (db *DB) draft(entries iter.Seq[entry]) (*file, error) {
-	if err := db.Present(); err != nil {
+	if err := db.Upkeep().Present(); err != nil {
 		return nil, err
 	}
 	if db.opts.ReadOnly {
@@ -141,13 +133,13 @@ func putEntries(tx *bolt.Tx, entries []entry) error {
 	var b *bolt.Bucket
 	for i := 0; i < len(entries) && err == nil; i++ {
 		e := entries[i]
-		if i == 0 || e.bucket != entries[i-1].bucket {
-			if b, err = tx.CreateBucketIfNotExists([]byte(e.bucket)); err != nil {
+		if i == 0 || e.Bucket != entries[i-1].Bucket {
+			if b, err = tx.CreateBucketIfNotExists([]byte(e.Bucket)); err != nil {
 				return err
 			}
 			b.FillPercent = 0.9
 		}
-		err = b.Put(e.key, e.stored)
+		err = b.Put(e.Key, e.Stored)
 	}
 	return err
 }

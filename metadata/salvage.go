@@ -112,7 +112,7 @@ func (s *salvage) take(bucket string, key, stored []byte) {
 		s.recognized = true
 		switch bucket {
 		case keyPairsBucket, accessKeysBucket, signaturesBucket:
-			s.signing = append(s.signing, entry{bucket, key, stored})
+			s.signing = append(s.signing, entry{Bucket: bucket, Key: key, Stored: stored})
 		case accountsBucket, containersBucket, objectsBucket, versionsBucket:
 			err = s.add(bucket, key, fields)
 		case infoBucket, policiesBucket, blobsBucket, expiryBucket:
@@ -123,7 +123,7 @@ func (s *salvage) take(bucket string, key, stored []byte) {
 	}
 	if err != nil {
 		s.signaturesLost = s.signaturesLost || bucket == signaturesBucket
-		s.unreadable = append(s.unreadable, entry{bucket: bucket, key: key})
+		s.unreadable = append(s.unreadable, entry{Bucket: bucket, Key: key})
 	}
 }
 

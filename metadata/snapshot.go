@@ -4,57 +4,45 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"iter"
 	"slices"
 
 	"github.com/google/uuid"
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/objstore/objstore/internal/store/upkeep"
 )
 
-// Empty reports whether there are no records.
-func (tx *Tx) Empty() bool {
-	for e := range tx.entries {
-		if e.bucket != infoBucket {
-			return false
-		}
-	}
-	return true
-}
-
-// Snapshot is a copy of every record, in memory. The zero value has none.
-type Snapshot struct {
-	entries []entry
-	expires bool
-}
-
-// Snapshot copies every record.
-func (tx *Tx) Snapshot() Snapshot {
-	s := Snapshot{expires: tx.bolt.Bucket([]byte(expiryBucket)) != nil}
-	for e := range tx.entries {
-		s.entries = append(s.entries, entry{e.bucket, bytes.Clone(e.key), bytes.Clone(e.stored)})
-	}
-	return s
-}
-
-// Expires reports whether any object had been given a time to expire, even one that is gone.
-func (s Snapshot) Expires() bool { return s.expires }
-
-// Blobs yields each blob that the records name.
-func (s Snapshot) Blobs() iter.Seq[uuid.UUID] {
-	return func(yield func(uuid.UUID) bool) {
-		for _, e := range s.entries {
-			if id, err := uuid.FromBytes(e.key); e.bucket == blobsBucket && err == nil && !yield(id) {
-				return
+func (db keeper) Empty() (empty bool, err error) {
+	err = db.View(func(tx *Tx) error {
+		for e := range tx.entries {
+			if e.Bucket != infoBucket {
+				return nil
 			}
 		}
-	}
+		empty = true
+		return nil
+	})
+	return empty, err
+}
+
+func (db keeper) Snapshot() (s upkeep.Snapshot, err error) {
+	err = db.View(func(tx *Tx) error {
+		s = upkeep.Snapshot{Blobs: map[uuid.UUID]bool{}, Expires: tx.bolt.Bucket([]byte(expiryBucket)) != nil}
+		for e := range tx.entries {
+			s.Entries = append(s.Entries, entry{Bucket: e.Bucket, Key: bytes.Clone(e.Key), Stored: bytes.Clone(e.Stored)})
+			if id, err := uuid.FromBytes(e.Key); e.Bucket == blobsBucket && err == nil {
+				s.Blobs[id] = true
+			}
+		}
+		return nil
+	})
+	return s, err
 }
 
 // Clear deletes every record at once. All blobs are then orphans.
-func (db *DB) Clear() error { return db.Restore(Snapshot{}) }
+func (db *DB) Clear() error { return db.Upkeep().Restore(upkeep.Snapshot{}) }
 
-// Restore replaces every record with those of s, at once. The blobs that s names must still exist.
-func (db *DB) Restore(s Snapshot) error {
+func (db keeper) Restore(s upkeep.Snapshot) error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	if err := db.Present(); err != nil {
@@ -64,7 +52,7 @@ func (db *DB) Restore(s Snapshot) error {
 	if err := old.restoreInPlace(s); !errors.Is(err, errNeedsNewFile) && !errors.Is(err, ErrCorrupt) {
 		return cmp.Or(err, db.Present())
 	}
-	draft, err := db.draft(slices.Values(s.entries))
+	draft, err := db.draft(slices.Values(s.Entries))
 	if err != nil {
 		return err
 	}
@@ -74,7 +62,7 @@ func (db *DB) Restore(s Snapshot) error {
 var errNeedsNewFile = errors.New("the file is too large to reuse, or may be damaged")
 
 // restoreInPlace is quicker than a new file. It is for one so small that its free list will not outgrow a page.
-func (f *file) restoreInPlace(s Snapshot) error {
+func (f *file) restoreInPlace(s upkeep.Snapshot) error {
 	const maxPages = 256
 	if !f.verdict.sound.Load() {
 		return errNeedsNewFile
@@ -88,6 +76,6 @@ func (f *file) restoreInPlace(s Snapshot) error {
 				return err
 			}
 		}
-		return putEntries(tx, s.entries)
+		return putEntries(tx, s.Entries)
 	})
 }

@@ -24,16 +24,12 @@ func (v *verdict) note(err error) {
 	}
 }
 
-// Verify audits the whole file, and returns the first fault as an ErrCorrupt.
-// Damage can hide a record or a reference count without any error, so a blob
-// that seems to be an orphan is known to be one only once Verify has passed.
-func (db *DB) Verify() error {
+func (db keeper) Verify() error {
 	db.file.Load().verdict.sound.Store(false)
 	return db.Verified()
 }
 
-// Verified is Verify, but it goes by the last audit while nothing has cast doubt on that.
-func (db *DB) Verified() error {
+func (db keeper) Verified() error {
 	return db.use(func(f *file) error {
 		v := &f.verdict
 		if v.sound.Load() {

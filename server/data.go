@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/objstore/objstore/internal/store"
-	"github.com/objstore/objstore/internal/tempfolder"
+	"github.com/objstore/objstore/internal/store/tempfolder"
 	"github.com/objstore/objstore/metadata"
 )
 

@@ -80,22 +80,6 @@ func (b *Blobs) Remove(id uuid.UUID) error {
 	return nil
 }
 
-// MoveTo moves blobs out of the store into the folder dir, durably. They keep their names.
-func (b *Blobs) MoveTo(dir string, ids []uuid.UUID) error {
-	left := map[string]bool{}
-	for _, id := range ids {
-		if err := os.Rename(b.path(id), filepath.Join(dir, id.String())); err != nil {
-			return err
-		}
-		left[filepath.Dir(b.path(id))] = true
-	}
-	err := b.fs.SyncDir(dir)
-	for folder := range left {
-		err = errors.Join(err, b.fs.SyncDir(folder))
-	}
-	return err
-}
-
 func (b *Blobs) hold(id uuid.UUID) {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/objstore/objstore/internal/tempfolder"
+	"github.com/objstore/objstore/internal/store/tempfolder"
 	"github.com/objstore/objstore/internal/transport"
 	"github.com/objstore/objstore/server"
 )

@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/objstore/objstore/internal/tempfolder"
+	"github.com/objstore/objstore/internal/store/tempfolder"
 	"github.com/objstore/objstore/internal/transport"
 )
 

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/objstore/objstore/metadata"
+	"github.com/objstore/objstore/internal/store/upkeep"
 )
 
 // The ways in which a call fails, beside an *auth.Refusal and the types below.
@@ -22,7 +22,7 @@ var (
 	ErrTooLarge       = errors.New("the object is too large")
 	ErrIncomplete     = errors.New("the body could not be read to its end")
 	ErrFull           = errors.New("the disk is full")
-	ErrFolderGone     = metadata.ErrGone
+	ErrFolderGone     = upkeep.ErrGone
 	ErrDamaged        = errors.New("stored data is damaged (see objstore check --repair)")
 )
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/objstore/objstore/internal/store/upkeep"
 	"github.com/objstore/objstore/metadata"
 	"github.com/objstore/objstore/storage"
 )
@@ -66,7 +67,7 @@ func repair(ctx context.Context, dir string, fsys storage.FS, report func(string
 		}
 		return err
 	}
-	err = metadata.Repair(ctx, path, verify, func(found metadata.Findings) error {
+	err = metadata.Repair(ctx, path, verify, func(found upkeep.Findings) error {
 		if found.Foreign && !hasBlobs {
 			return fmt.Errorf("%w: nothing in %s is objstore's, and there are no blobs; move it away, or use another folder", metadata.ErrFormat, path)
 		}
@@ -80,7 +81,7 @@ func repair(ctx context.Context, dir string, fsys storage.FS, report func(string
 }
 
 // setAside saves all that the new metadata has no place for.
-func (r *Repaired) setAside(dir string, fsys storage.FS, blobs *storage.Blobs, found metadata.Findings) error {
+func (r *Repaired) setAside(dir string, fsys storage.FS, blobs *storage.Blobs, found upkeep.Findings) error {
 	var unplaced []uuid.UUID
 	for id, err := range blobs.All() {
 		if err != nil {
@@ -115,7 +116,34 @@ func (r *Repaired) setAside(dir string, fsys storage.FS, blobs *storage.Blobs, f
 	if err != nil {
 		return errors.Join(err, os.RemoveAll(folder)) // It has only copies so far.
 	}
-	return blobs.MoveTo(folder, unplaced)
+	aside := &movingFS{FS: fsys, to: folder, changed: map[string]bool{}}
+	leaving := storage.New(filepath.Join(dir, blobsFolder), aside)
+	for _, id := range unplaced {
+		if err := leaving.Remove(id); err != nil {
+			return err
+		}
+	}
+	return aside.sync()
+}
+
+// movingFS removes a file by moving it to another folder.
+type movingFS struct {
+	storage.FS
+	to      string
+	changed map[string]bool
+}
+
+func (m *movingFS) Remove(name string) error {
+	m.changed[filepath.Dir(name)] = true
+	return os.Rename(name, filepath.Join(m.to, filepath.Base(name)))
+}
+
+func (m *movingFS) sync() error {
+	err := m.SyncDir(m.to)
+	for folder := range m.changed {
+		err = errors.Join(err, m.SyncDir(folder))
+	}
+	return err
 }
 
 func writeDurably(fsys storage.FS, path string, r io.Reader) error {

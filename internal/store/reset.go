@@ -7,35 +7,25 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/objstore/objstore/internal/store/upkeep"
 	"github.com/objstore/objstore/metadata"
 )
 
 // baseline is the records that a seed gave an empty store. Their blobs stay on
 // disk even once nothing names them, so a reset has only the records to put back.
 type baseline struct {
-	records metadata.Snapshot
-	blobs   map[uuid.UUID]struct{}
+	records upkeep.Snapshot
 	// unnamed is set once one of the blobs has been kept for the baseline alone.
 	unnamed atomic.Bool
 }
 
 // keeps reports whether a blob that nothing names must stay. A nil baseline keeps none.
-func (b *baseline) keeps(id uuid.UUID) bool {
-	if b == nil {
-		return false
-	}
-	_, kept := b.blobs[id]
-	return kept
-}
+func (b *baseline) keeps(id uuid.UUID) bool { return b != nil && b.records.Blobs[id] }
 
 // Seed runs apply, which writes through the store's handles. If the store was
 // empty, it remembers the outcome for [Store.ResetTo]. Nothing else may write meanwhile.
 func (s *Store) Seed(ctx context.Context, apply func(context.Context) error) error {
-	var empty bool
-	err := s.db.View(func(tx *metadata.Tx) error {
-		empty = tx.Empty()
-		return nil
-	})
+	empty, err := s.file.Empty()
 	if err == nil {
 		err = apply(ctx)
 	}
@@ -46,19 +36,11 @@ func (s *Store) Seed(ctx context.Context, apply func(context.Context) error) err
 }
 
 func (s *Store) remember() error {
-	b := &baseline{blobs: map[uuid.UUID]struct{}{}}
-	err := s.db.View(func(tx *metadata.Tx) error {
-		b.records = tx.Snapshot()
-		return nil
-	})
-	if err != nil || b.records.Expires() { // A lifetime counts from each reset, so such a seed is applied each time.
-		return err
+	records, err := s.file.Snapshot()
+	if err == nil && !records.Expires { // A lifetime counts from each reset, so such a seed is applied each time.
+		s.baseline.Store(&baseline{records: records})
 	}
-	for id := range b.records.Blobs() {
-		b.blobs[id] = struct{}{}
-	}
-	s.baseline.Store(b)
-	return nil
+	return err
 }
 
 // Reset deletes everything stored. It is whole once the records are gone: a blob
@@ -86,7 +68,7 @@ func (s *Store) ResetTo(ctx context.Context, apply func(context.Context) error) 
 	if err := s.Reset(ctx); err != nil {
 		return err
 	}
-	err := s.db.Load(func() error { return s.disk.syncOnce(func() error { return apply(ctx) }) })
+	err := s.file.Load(func() error { return s.disk.syncOnce(func() error { return apply(ctx) }) })
 	if err != nil {
 		return errors.Join(markFull(err), s.Reset(ctx))
 	}
@@ -95,8 +77,8 @@ func (s *Store) ResetTo(ctx context.Context, apply func(context.Context) error) 
 
 // restore puts back the records of b and unlinks every other blob. It reports whether all of b's blobs are there.
 func (s *Store) restore(ctx context.Context, b *baseline) (intact bool, err error) {
-	if err = markFull(s.db.Restore(b.records)); errors.Is(err, ErrFull) {
-		s.reserve.spend(func() { err = markFull(s.db.Restore(b.records)) })
+	if err = markFull(s.file.Restore(b.records)); errors.Is(err, ErrFull) {
+		s.reserve.spend(func() { err = markFull(s.file.Restore(b.records)) })
 	}
 	if err != nil {
 		return false, err
@@ -120,7 +102,7 @@ func (s *Store) restore(ctx context.Context, b *baseline) (intact bool, err erro
 		}
 	}
 	s.logFailure("removing the blobs from before a reset", failure)
-	return found == len(b.blobs), s.Health()
+	return found == len(b.records.Blobs), s.Health()
 }
 
 // announceContainers tells BeforeContainer of the containers that a reset has put back.

@@ -28,6 +28,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/objstore/objstore/internal/cluster"
+	"github.com/objstore/objstore/internal/store/upkeep"
 	"github.com/objstore/objstore/metadata"
 	"github.com/objstore/objstore/storage"
 )
@@ -59,6 +60,7 @@ type Store struct {
 	rules
 
 	db       *metadata.DB
+	file     upkeep.File // of db
 	blobs    *storage.Blobs
 	cache    blobCache
 	disk     *folder
@@ -93,7 +95,7 @@ func Open(dir string, opts Options) (*Store, error) {
 	if s.db, err = openMetadata(dir, fsys, s.blobs, opts.NoSync); err != nil {
 		return nil, err
 	}
-	s.commit = s.db.Update
+	s.commit, s.file = s.db.Update, s.db.Upkeep()
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop = stop
 	s.background.Go(func() { s.sweepLoop(ctx) })
@@ -151,7 +153,7 @@ func anyBlob(blobs *storage.Blobs) (bool, error) {
 
 // Health fails with ErrFolderGone if the data folder was removed, moved or
 // replaced. Writes then fail in the same way, and nothing at its path is touched.
-func (s *Store) Health() error { return s.db.Present() }
+func (s *Store) Health() error { return s.file.Present() }
 
 // tidyLoop reclaims expired objects and free pages, and keeps the reserve in place.
 func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
@@ -180,7 +182,7 @@ func (s *Store) tidyLoop(ctx context.Context, reserveAtOnce bool) {
 		s.reserve.refill()
 		s.Expire()
 		if time.Now().After(compactAt) {
-			if err := s.db.Compact(); err != nil {
+			if err := s.file.Compact(); err != nil {
 				s.logFailure("compacting the metadata", err)
 				compactAt = time.Now().Add(time.Minute)
 			}

@@ -42,7 +42,7 @@ func (s *Store) sweep(ctx context.Context) (first error) {
 		}
 		if err == nil && !referenced && !audited {
 			// A missing reference count is just how damage looks, and that may be newer than the last audit.
-			if err := s.db.Verify(); err != nil {
+			if err := s.file.Verify(); err != nil {
 				return keptError(err)
 			}
 			audited = true
@@ -107,7 +107,7 @@ func (s *Store) unlink(id uuid.UUID) error {
 		b.unnamed.Store(true)
 		return nil
 	}
-	if err := s.db.Verified(); err != nil {
+	if err := s.file.Verified(); err != nil {
 		return keptError(err)
 	}
 	return s.blobs.Remove(id)

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/objstore/objstore/internal/filelock"
+	"github.com/objstore/objstore/internal/store/filelock"
 )
 
 // prefix and a number name the folder of an ephemeral server. Nothing less
