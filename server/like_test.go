@@ -175,7 +175,7 @@ func TestStoragePolicies(t *testing.T) {
 	c.put("c/more", "more")
 }
 
-func TestContainersOpenUnderAnyCluster(t *testing.T) {
+func TestContainersOpenUnderAnyCluster(t *testing.T) { //nolint:tparallel // The subtests share one folder.
 	t.Parallel()
 	dir := t.TempDir()
 	inDir := func(cfg *server.Config) { cfg.DataDir = dir }
