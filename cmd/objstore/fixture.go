@@ -44,7 +44,7 @@ func (c *fixtureCmd) Run(ctx context.Context, command *kong.Context, env *enviro
 	line := ready{Env: map[string]string{}, ControlToken: wire.AccountPrefix + "tk" + wire.RandomHex(16)}
 	server, err := c.start(stopping, env, line.ControlToken)
 	if stopping.Err() != nil && err != nil {
-		return nil //nolint:nilerr // It was asked to stop.
+		return nil // It was asked to stop.
 	} else if err != nil {
 		return err
 	}
