@@ -55,7 +55,7 @@ func (s *Server) proxy() (swift.Endpoints, error) {
 }
 
 // filtered puts the cluster's filters in front of the Swift API. Each leaves an auth.Grant.
-func (s *Server) filtered(api http.Handler) (http.Handler, error) {
+func (s *Server) filtered(api *swift.API) (http.Handler, error) {
 	filtered, err := s.signed(s.users.Wrap(api))
 	if err != nil {
 		return nil, err
@@ -66,8 +66,8 @@ func (s *Server) filtered(api http.Handler) (http.Handler, error) {
 			filtered.ServeHTTP(w, r)
 			return
 		}
-		grant, _ := s.users.Grant(r) // A stale token's grant allows nothing, and the report says so.
-		api.ServeHTTP(w, r.WithContext(auth.NewContext(r.Context(), grant)))
+		grant, rules := s.users.BulkGrant(r)
+		api.ServeBulk(w, r.WithContext(auth.NewContext(r.Context(), grant)), rules)
 	}), nil
 }
 

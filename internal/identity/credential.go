@@ -6,7 +6,6 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"net/http"
 	"regexp"
 	"slices"
 	"strings"
@@ -172,14 +171,14 @@ func (rule *AccessRule) compile(owner *User) (err error) {
 }
 
 // checkRules refuses a request to Swift that a credential's access rules leave out.
-func (c *Credential) checkRules(r *http.Request) error {
-	path := pytext.QuoteExcept(r.URL.Path, "/~!$&'()*+,;=:@")
+func (c *Credential) checkRules(method, path string) error {
+	path = pytext.QuoteExcept(path, "/~!$&'()*+,;=:@")
 	if c.Rules == nil || slices.ContainsFunc(c.Rules, func(rule AccessRule) bool {
-		return rule.Service == "object-store" && rule.Method == r.Method && rule.pattern.MatchString(path)
+		return rule.Service == "object-store" && rule.Method == method && rule.pattern.MatchString(path)
 	}) {
 		return nil
 	}
-	return auth.Refuse(auth.Unauthenticated, "no access rule of application credential %q allows %s %q on the service object-store; a rule for GET does not allow HEAD", c.Name, r.Method, path)
+	return auth.Refuse(auth.Unauthenticated, "no access rule of application credential %q allows %s %q on the service object-store; a rule for GET does not allow HEAD", c.Name, method, path)
 }
 
 // ParseTime reads a credential's expiry. With no zone it is in UTC.

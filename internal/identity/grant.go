@@ -16,17 +16,32 @@ import (
 // is no good, it returns an *auth.Refusal and the grant that is left: none under
 // tempauth, and an anonymous caller's behind Keystone.
 func (s *Service) Grant(r *http.Request) (auth.Grant, error) {
+	return s.grant(r, func(c *Credential) error { return c.checkRules(r.Method, r.URL.Path) })
+}
+
+// BulkGrant is Grant for a request that Swift splits into many before it looks at the token.
+// Access rules bind each of those, and not r, so the caller applies them. Nil means that there are none.
+func (s *Service) BulkGrant(r *http.Request) (g auth.Grant, rules func(method, path string) error) {
+	g, _ = s.grant(r, func(c *Credential) error { // A stale token's grant allows nothing, and the report says so.
+		rules = c.checkRules
+		return nil
+	})
+	return g, rules
+}
+
+// grant asks admit about a token whose application credential's access rules bear on r.
+func (s *Service) grant(r *http.Request, admit func(*Credential) error) (auth.Grant, error) {
 	value := r.Header.Get("X-Storage-Token")
 	if values := r.Header["X-Auth-Token"]; len(values) > 0 { // Even an empty one wins.
 		value = values[0]
 	}
 	if s.IsKeystone() {
-		id, err := s.identify(r, value)
+		id, err := s.identify(r, value, admit)
 		return auth.ForIdentity(cmp.Or(id, new(auth.Identity)), r.Referer()), err
 	}
 	t, ours, err := s.open(value, 0)
 	if err == nil && t.Credential != nil {
-		err = t.Credential.checkRules(r)
+		err = admit(t.Credential)
 	}
 	switch {
 	case !ours:
@@ -40,7 +55,7 @@ func (s *Service) Grant(r *http.Request) (auth.Grant, error) {
 }
 
 // identify does the work of Keystone's auth_token filter. It returns nil for an anonymous caller.
-func (s *Service) identify(r *http.Request, value string) (*auth.Identity, error) {
+func (s *Service) identify(r *http.Request, value string, admit func(*Credential) error) (*auth.Identity, error) {
 	if value == "" {
 		return nil, nil
 	}
@@ -52,7 +67,7 @@ func (s *Service) identify(r *http.Request, value string) (*auth.Identity, error
 		return nil, err
 	}
 	if t.Credential != nil {
-		if err := t.Credential.checkRules(r); err != nil {
+		if err := admit(t.Credential); err != nil {
 			return nil, err
 		}
 	}

@@ -42,6 +42,7 @@ type call struct {
 	grant   auth.Grant
 	store   store.Handle
 	cluster *cluster.Cluster
+	rules   func(method, path string) error // for the parts of a bulk request
 
 	method string
 	path   store.Path
@@ -49,14 +50,21 @@ type call struct {
 	header http.Header
 }
 
-func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) { a.serve(w, r, nil) }
+
+// ServeBulk serves a request for which [IsBulk] holds. Unless rules is nil, it can refuse each request that r stands for.
+func (a *API) ServeBulk(w http.ResponseWriter, r *http.Request, rules func(method, path string) error) {
+	a.serve(w, r, rules)
+}
+
+func (a *API) serve(w http.ResponseWriter, r *http.Request, rules func(method, path string) error) {
 	grant, _ := auth.FromContext(r.Context())
 	if user, ok := grant.User(); ok {
 		wire.NotesOf(r).User = user.ID()
 	}
 	target, ok := wire.ParseTarget(r.URL.Path)
 	c := &call{
-		api: a, request: r, grant: grant, store: a.Store.As(grant).For(r.Context()), cluster: a.Store.Cluster(),
+		api: a, request: r, grant: grant, store: a.Store.As(grant).For(r.Context()), cluster: a.Store.Cluster(), rules: rules,
 		method: r.Method, query: wire.Query(r.URL.RawQuery), header: r.Header,
 		path: store.Path{Account: target.Account, Container: target.Container, Object: target.Object},
 	}

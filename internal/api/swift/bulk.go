@@ -56,12 +56,27 @@ func (c *call) bulkDelete() *reply {
 		}
 		// Containers go last, so that one request can empty and delete them.
 		slices.SortStableFunc(names, func(a, b string) int { return depth(b) - depth(a) })
+		names = slices.DeleteFunc(names, func(name string) bool {
+			err := c.checkRules(http.MethodDelete, c.path.Within(name))
+			if err != nil && len(d.failures) < d.maxFailures {
+				d.fail(name, err)
+			}
+			return err != nil || len(d.failures) >= d.maxFailures
+		})
 		plan := make([]store.Deletion, len(names))
 		for i, name := range names {
 			plan[i].Path = c.path.Within(name)
 		}
 		d.run(plan, func(i int) string { return names[i] })
 	})
+}
+
+// checkRules applies an application credential's access rules to one part of a bulk request.
+func (c *call) checkRules(method string, p store.Path) error {
+	if c.rules == nil {
+		return nil
+	}
+	return c.rules(method, p.String())
 }
 
 // depth is 1 for the name of an object, and 0 for that of a container.

@@ -3,6 +3,7 @@ package swift
 import (
 	"archive/tar"
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -128,7 +129,7 @@ func (e *extraction) store(name string, entry *tar.Header, body io.Reader) error
 		return containerErr
 	}
 	u, err := put.upload(payload{size: entry.Size})
-	if err == nil {
+	if err = cmp.Or(put.checkRules(http.MethodPut, put.path), err); err == nil {
 		_, err = put.store.Put(put.path, u, body)
 	}
 	switch {
@@ -160,8 +161,14 @@ func (e *extraction) ensure(container store.Path) error {
 	if len(container.Container) <= e.call.cluster.MaxContainerName {
 		e.seen[strings.Clone(container.Container)] = true // The name shares memory with its whole header.
 	}
+	if err := e.call.checkRules(http.MethodHead, container); err != nil {
+		return err
+	}
 	_, _, err := e.call.store.Container(container, store.Listing{})
 	if errors.Is(err, store.ErrNoContainer) {
+		if err := e.call.checkRules(http.MethodPut, container); err != nil {
+			return err
+		}
 		if _, err = e.call.store.PutContainer(container, store.ContainerChange{}); err == nil {
 			e.containers++
 		}
