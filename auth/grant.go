@@ -23,7 +23,7 @@ const (
 type Grant struct {
 	kind     grantKind
 	user     *User // nil for an anonymous caller
-	identity *Identity
+	identity *identity
 	// warn is set if a user of tempauth logged in by Keystone.
 	warn     *func(string)
 	referrer string

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/objstore/objstore/internal/identity/claims"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -23,42 +24,36 @@ const (
 	servicePrefix = "SERVICE_"
 )
 
-// Identity is what Keystone says of a token's holder. The zero value is an anonymous caller.
-type Identity struct {
-	UserID, UserName string
-	// The project is empty if the token is unscoped.
-	ProjectID, ProjectName string
-	// The domains are given by their ids.
-	UserDomain, ProjectDomain string
-	// Roles are the user's in the project, and ServiceRoles those of the request's X-Service-Token.
-	Roles, ServiceRoles []string
-	// KnownRoles are all that Keystone has. They only improve the reason for a refusal.
-	KnownRoles []string
-}
+// identity gives Keystone's claims the rules of Swift's keystoneauth filter.
+type identity claims.Identity
 
-// ForIdentity returns the grant that Swift's keystoneauth filter gives to id,
-// which must not change afterwards. The referrer is the request's Referer header.
-func ForIdentity(id *Identity, referrer string) Grant {
-	return Grant{kind: keystoneGrant, identity: id, referrer: referrer}
-}
-
-// Identity returns Keystone's word on the holder of the grant, if there is any.
-func (g Grant) Identity() (id Identity, ok bool) {
-	if g.identity == nil {
-		return Identity{}, false
+// ViaKeystone is for objstore's own Keystone, and may change in any release.
+//
+// It returns the grant of a caller who logged in there as id, which must not change
+// afterwards. If g is anonymous, that follows keystoneauth's rules alone. If g is a
+// user's, it allows what g does and what an ACL entry for id does, and tells warn
+// whenever Swift behind Keystone would have refused.
+func (g Grant) ViaKeystone(id *claims.Identity, warn func(string)) Grant {
+	if g.identity = (*identity)(id); g.user == nil {
+		g.kind = keystoneGrant
+	} else {
+		g.warn = &warn
 	}
-	return *g.identity, true
+	return g
 }
+
+// Claims returns what ViaKeystone was given, or nil. It may change in any release.
+func (g Grant) Claims() *claims.Identity { return (*claims.Identity)(g.identity) }
 
 func hasRole(roles []string, role string) bool {
 	return slices.ContainsFunc(roles, func(held string) bool { return strings.EqualFold(held, role) })
 }
 
-func (id *Identity) isOperator() bool {
+func (id *identity) isOperator() bool {
 	return hasRole(id.Roles, adminRole) || hasRole(id.Roles, operatorRole)
 }
 
-func (id *Identity) user() User {
+func (id *identity) user() User {
 	u := User{Account: id.ProjectName, Name: id.UserName, Role: Member}
 	if hasRole(id.Roles, resellerRole) {
 		u.Role = Reseller
@@ -77,7 +72,7 @@ func projectOf(account string) (project string, forServices, ok bool) {
 	return project, ok, ok
 }
 
-func (id *Identity) isInProject(account string) bool {
+func (id *identity) isInProject(account string) bool {
 	project, _, ok := projectOf(account)
 	return ok && project != "" && project == id.ProjectID
 }
@@ -85,7 +80,7 @@ func (id *Identity) isInProject(account string) bool {
 // allows applies the rules of Swift's keystoneauth filter. tempauth.go has the
 // other set. Swift asks first without the container's ACL, so no entry takes an
 // owner's rights away. An account's ACL counts for nothing.
-func (id *Identity) allows(a Access, referrer string) (owner, allowed bool) {
+func (id *identity) allows(a Access, referrer string) (owner, allowed bool) {
 	_, forServices, knownPrefix := projectOf(a.Account)
 	own, reads := id.isInProject(a.Account), a.Action == Read
 	switch {
@@ -109,13 +104,13 @@ func (id *Identity) allows(a Access, referrer string) (owner, allowed bool) {
 }
 
 // namesCount reports whether an ACL can mean id by names, which are unique only within a domain.
-func (id *Identity) namesCount(a Access) bool {
+func (id *identity) namesCount(a Access) bool {
 	return id.UserDomain == defaultDomain && (id.ProjectID == "" || id.ProjectDomain == defaultDomain) &&
 		(id.isInProject(a.Account) || a.AccountDomain == "" || a.AccountDomain == defaultDomain)
 }
 
 // entries returns every PROJECT:USER entry that means id.
-func (id *Identity) entries(a Access) (entries []string) {
+func (id *identity) entries(a Access) (entries []string) {
 	projects, users := []string{id.ProjectID, "*"}, []string{id.UserID, "*"}
 	if id.namesCount(a) {
 		projects, users = append(projects, id.ProjectName), append(users, id.UserName)
@@ -130,7 +125,7 @@ func (id *Identity) entries(a Access) (entries []string) {
 	return entries
 }
 
-func (id *Identity) isNamed(a Access) bool {
+func (id *identity) isNamed(a Access) bool {
 	if id.UserID == "" || a.ContainerACL == "" {
 		return false
 	}

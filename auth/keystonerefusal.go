@@ -8,7 +8,7 @@ import (
 )
 
 // refuse says who the caller was, what would have let them in, and what in the ACL lets nobody in.
-func (id *Identity) refuse(a Access) error {
+func (id *identity) refuse(a Access) error {
 	if id.UserID == "" {
 		return a.refuseAnonymous()
 	}
@@ -32,14 +32,14 @@ func (id *Identity) refuse(a Access) error {
 	return Refuse(Forbidden, "%s", strings.Join(parts, "; "))
 }
 
-func (id *Identity) describe() string {
+func (id *identity) describe() string {
 	if id.ProjectID == "" {
 		return fmt.Sprintf("user %q (%s), with an unscoped token,", id.UserName, id.UserID)
 	}
 	return fmt.Sprintf("user %q (%s) in project %q (%s), with the roles %s,", id.UserName, id.UserID, id.ProjectName, id.ProjectID, quoteAll(id.Roles, ", "))
 }
 
-func (id *Identity) roleAdvice(a Access) string {
+func (id *identity) roleAdvice(a Access) string {
 	project, forServices, _ := projectOf(a.Account)
 	switch own := id.isInProject(a.Account); {
 	case a.Action == Manage:
@@ -58,7 +58,7 @@ func (id *Identity) roleAdvice(a Access) string {
 	return fmt.Sprintf("the role %s or %s would admit them", adminRole, operatorRole)
 }
 
-func (id *Identity) aclAdvice(a Access, header string) string {
+func (id *identity) aclAdvice(a Access, header string) string {
 	entries := []string{id.ProjectID + ":" + id.UserID, id.ProjectID + ":*", "*:" + id.UserID, "*:*"}
 	if id.ProjectID == "" {
 		entries = entries[2:]

@@ -60,14 +60,6 @@ func (g Grant) tempauthRefuses(a Access) error {
 	return refusal
 }
 
-// ViaKeystone returns the grant of a tempauth user who logged in by Keystone, as
-// id. It allows what g does, and what an ACL entry for id does. If it lets the
-// user in where Swift behind Keystone would not, it tells warn why.
-func (g Grant) ViaKeystone(id *Identity, warn func(string)) Grant {
-	g.identity, g.warn = id, &warn
-	return g
-}
-
 func (g Grant) keystoneWidens(a Access) bool {
 	return g.identity != nil && strings.HasPrefix(a.Account, wire.AccountPrefix) && g.identity.isNamed(a)
 }

@@ -5,8 +5,8 @@
 // the request's context. Whoever holds the data asks the grant about each thing
 // that the request touches. Every no is a [Refusal] that says why.
 //
-// A grant follows the rules of Swift's tempauth filter or, if it was made by
-// [ForIdentity], those of keystoneauth.
+// A grant follows the rules of Swift's tempauth filter or, in a server that stands
+// behind Keystone, those of keystoneauth.
 package auth
 
 import (

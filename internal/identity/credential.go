@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity/claims"
 	"github.com/objstore/objstore/internal/wire"
 	"github.com/objstore/objstore/internal/wire/pytext"
 )
@@ -61,7 +62,7 @@ type Credential struct {
 	Scope *Project // nil if it was made with an unscoped token
 
 	number   uint32
-	identity *auth.Identity
+	identity *claims.Identity
 }
 
 // HasSecret compares in constant time.

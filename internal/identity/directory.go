@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity/claims"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -46,7 +47,7 @@ type User struct {
 	password string
 	tempauth *auth.User // the user whom this one mirrors
 	number   uint32
-	unscoped *auth.Identity
+	unscoped *claims.Identity
 }
 
 // Membership is a user's place in a project.
@@ -55,7 +56,7 @@ type Membership struct {
 	// Assigned are the roles that the user was given, and Roles has those that they imply too.
 	Assigned, Roles []string
 
-	identity *auth.Identity
+	identity *claims.Identity
 }
 
 // In returns the user's membership of a project, or nil.
@@ -145,8 +146,8 @@ func (d *Directory) withImplied(roles []string) []string {
 }
 
 // identity returns what a token of u for a project, which may be nil, tells Swift.
-func (d *Directory) identity(u *User, p *Project, roles []string) *auth.Identity {
-	id := &auth.Identity{UserID: u.ID, UserName: u.Name, UserDomain: u.Domain.ID, Roles: roles, KnownRoles: d.Roles}
+func (d *Directory) identity(u *User, p *Project, roles []string) *claims.Identity {
+	id := &claims.Identity{UserID: u.ID, UserName: u.Name, UserDomain: u.Domain.ID, Roles: roles, KnownRoles: d.Roles}
 	if p != nil {
 		id.ProjectID, id.ProjectName, id.ProjectDomain = p.ID, p.Name, p.Domain.ID
 	}

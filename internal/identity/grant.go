@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity/claims"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -37,7 +38,7 @@ func (s *Service) grant(r *http.Request, admit func(*Credential) error) (auth.Gr
 	}
 	if s.IsKeystone() {
 		id, err := s.identify(r, value, admit)
-		return auth.ForIdentity(cmp.Or(id, new(auth.Identity)), r.Referer()), err
+		return GrantOf(cmp.Or(id, new(claims.Identity)), r.Referer()), err
 	}
 	t, ours, err := s.open(value, 0)
 	if err == nil && t.Credential != nil {
@@ -49,13 +50,13 @@ func (s *Service) grant(r *http.Request, admit func(*Credential) error) (auth.Gr
 	case err != nil:
 		return auth.Grant{}, err
 	case t.Project == nil || t.Credential != nil:
-		return auth.ForIdentity(t.Identity, r.Referer()), nil
+		return GrantOf(t.Identity, r.Referer()), nil
 	}
 	return auth.ForUser(*t.User.tempauth, r.Referer()).ViaKeystone(t.Identity, func(text string) { wire.Warn(r, "%s", text) }), nil
 }
 
 // identify does the work of Keystone's auth_token filter. It returns nil for an anonymous caller.
-func (s *Service) identify(r *http.Request, value string, admit func(*Credential) error) (*auth.Identity, error) {
+func (s *Service) identify(r *http.Request, value string, admit func(*Credential) error) (*claims.Identity, error) {
 	if value == "" {
 		return nil, nil
 	}
@@ -76,7 +77,7 @@ func (s *Service) identify(r *http.Request, value string, admit func(*Credential
 
 // identifyWithService is for a request that a service makes for a user. No access rule binds it,
 // and the role "service" lets a long job go on after the user's token has expired.
-func (s *Service) identifyWithService(value, serviceValue string) (*auth.Identity, error) {
+func (s *Service) identifyWithService(value, serviceValue string) (*claims.Identity, error) {
 	service, err := s.Validate(serviceValue)
 	if err != nil {
 		return nil, fmt.Errorf("X-Service-Token is no good, and spoils the user's token: %w", err)
@@ -159,7 +160,7 @@ func (s *Service) Password(id, key string) (auth.Grant, error) {
 	for _, u := range s.Directory().Users {
 		for _, m := range u.Memberships {
 			if m.Project.Name+":"+u.Name == id && u.HasPassword(key) {
-				return auth.ForIdentity(m.identity, ""), nil
+				return GrantOf(m.identity, ""), nil
 			}
 		}
 	}
@@ -168,6 +169,11 @@ func (s *Service) Password(id, key string) (auth.Grant, error) {
 
 // Controls reports whether the holder of g may use the control API: a reseller, or Keystone's own administrator.
 func Controls(g auth.Grant) bool {
-	id, _ := g.Identity()
-	return g.IsReseller() || id.ProjectName == "admin" && id.ProjectDomain == DefaultDomain().ID && slices.Contains(id.Roles, "admin")
+	id := g.Claims()
+	return g.IsReseller() || id != nil && id.ProjectName == "admin" && id.ProjectDomain == DefaultDomain().ID && slices.Contains(id.Roles, "admin")
+}
+
+// GrantOf returns what Swift behind Keystone allows id. The referrer is the request's Referer header.
+func GrantOf(id *claims.Identity, referrer string) auth.Grant {
+	return auth.Anonymous(referrer).ViaKeystone(id, nil)
 }

@@ -18,7 +18,7 @@ func (s *Service) PublicLogins() (logins []PublicLogin) {
 	case !s.DefaultUsers:
 	case s.IsKeystone():
 		for _, plan := range defaultPlan() {
-			g := auth.ForIdentity(s.first.User(Ref{Name: plan.Name, Domain: Domain{Name: plan.Domain}}).Memberships[0].identity, "")
+			g := GrantOf(s.first.User(Ref{Name: plan.Name, Domain: Domain{Name: plan.Domain}}).Memberships[0].identity, "")
 			u, _ := g.User()
 			u.Key = plan.Password
 			logins = append(logins, PublicLogin{u, plan.Domain, Controls(g)})

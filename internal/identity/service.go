@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity/claims"
 )
 
 // Config sets up a [Service].
@@ -163,7 +164,7 @@ func (s *Service) Owner() (u auth.User, user *User, project *Project, owns bool)
 	for _, role := range []auth.Role{auth.Owner, auth.Reseller, auth.Member} {
 		for _, user := range s.first.Users {
 			for _, m := range user.Memberships {
-				if u, _ = auth.ForIdentity(m.identity, "").User(); u.Role == role {
+				if u, _ = GrantOf(m.identity, "").User(); u.Role == role {
 					u.Key = user.password
 					return u, user, m.Project, role != auth.Member
 				}
@@ -182,6 +183,6 @@ func (s *Service) Steward(name string) (account string, g auth.Grant, ok bool) {
 	if p == nil {
 		return "", g, false
 	}
-	id := &auth.Identity{UserID: "objstore", UserName: "objstore", ProjectID: p.ID, ProjectName: p.Name, ProjectDomain: p.Domain.ID, Roles: rolesOf(auth.Reseller)}
-	return p.Account(), auth.ForIdentity(id, ""), true
+	id := &claims.Identity{UserID: "objstore", UserName: "objstore", ProjectID: p.ID, ProjectName: p.Name, ProjectDomain: p.Domain.ID, Roles: rolesOf(auth.Reseller)}
+	return p.Account(), GrantOf(id, ""), true
 }

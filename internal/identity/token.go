@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/identity/claims"
 	"github.com/objstore/objstore/internal/wire"
 )
 
@@ -39,7 +40,7 @@ type Token struct {
 	Methods         Methods
 	Issued, Expires time.Time
 	// Identity is what the token tells Swift. It must not be changed.
-	Identity *auth.Identity
+	Identity *claims.Identity
 
 	// serial is zero for a token of tempauth. The origin is the first token of those that were traded for this one.
 	serial, origin uint64

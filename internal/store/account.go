@@ -60,11 +60,10 @@ const unknownDomain = "_unknown"
 
 // projectDomain returns what keystoneauth would record as the domain of an account that the caller writes to.
 func (t *Tx) projectDomain(a *metadata.Account, isNew bool) string {
-	id, ok := t.grant.Identity()
-	_, project, _ := strings.Cut(a.Name, "_")
-	switch own := project == id.ProjectID; {
-	case !ok || t.cluster.TempAuth != nil:
-	case own && (isNew || a.ProjectDomain == unknownDomain || a.ProjectDomain == ""):
+	id := t.grant.Claims()
+	switch _, project, _ := strings.Cut(a.Name, "_"); {
+	case id == nil || t.cluster.TempAuth != nil:
+	case project == id.ProjectID && (isNew || a.ProjectDomain == unknownDomain || a.ProjectDomain == ""):
 		return id.ProjectDomain
 	case isNew:
 		return unknownDomain
