@@ -89,7 +89,12 @@ func TestParsingAManifestTakesAFewTimesItsSize(t *testing.T) {
 		text := `[{"path":"c/s"},` + entries + "]"
 		var err error
 		n := allocatedBy(func() { _, err = r.ReadManifest(rigPath("c/m"), strings.NewReader(text)) })
-		if (err != nil) != (name == "many ranges") || n > 9*len(text) {
+		n -= allocatedBy(func() { _, _ = io.ReadAll(strings.NewReader(text)) }) // This differs between releases of Go.
+		refused, times := name == "many ranges", 2
+		if refused {
+			times = 6 // Each range is parsed and dropped.
+		}
+		if (err != nil) != refused || n > times*len(text) {
 			t.Errorf("%s: %d bytes allocate %d, with the error %v", name, len(text), n, err)
 		}
 	}

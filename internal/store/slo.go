@@ -128,7 +128,10 @@ func (e *manifestEntry) fit(s *segment, least int64) (problems []error) {
 // summarize returns the size of the whole, and its ETag: the MD5 of the segments' ETags and ranges.
 func summarize(m Manifest) (*metadata.Large, error) {
 	large, sum := new(metadata.Large), md5.New()
-	for s := range m.segments {
+	for s, err := range m.segments {
+		if err != nil {
+			return nil, err
+		}
 		if large.Size += s.span().Length; large.Size < 0 {
 			return nil, InvalidError("The segments add up to more than 2^63 bytes.\n")
 		}
