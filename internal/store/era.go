@@ -61,6 +61,17 @@ func (es *Eras) Turn(reset func() error) error {
 	return reset()
 }
 
+// Within runs change unless the era of the request behind ctx is over. A reset
+// waits for it, so it must be brief. It is for changes that are no transaction.
+func (es *Eras) Within(ctx context.Context, change func() error) error {
+	es.mu.RLock()
+	defer es.mu.RUnlock()
+	if err := EraOf(ctx).Err(); err != nil {
+		return err
+	}
+	return change()
+}
+
 // EraOf returns the era in which the request behind ctx began, or nil.
 func EraOf(ctx context.Context) *Era {
 	era, _ := ctx.Value(eraKey{}).(*Era)
