@@ -54,12 +54,13 @@ func TestBrowser(t *testing.T) {
 		"settings":          consoleSettings,
 		"objects":           consoleObjects,
 	} {
-		for _, auth := range []string{"tempauth", "keystone"} {
-			t.Run("console/"+name+" by "+auth, func(t *testing.T) {
-				t.Parallel()
-				test(openTab(browser, t), auth)
-			})
-		}
+		t.Run("console/"+name, func(t *testing.T) {
+			t.Parallel()
+			b := openTab(browser, t) // A tab is dear, and each server is an origin of its own.
+			for _, auth := range []string{"tempauth", "keystone"} {
+				t.Run(auth, func(t *testing.T) { test(b.in(t), auth) })
+			}
+		})
 	}
 }
 

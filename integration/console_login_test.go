@@ -77,11 +77,11 @@ func (c *userCode) expectHeaders(path string, want ...string) {
 	}
 }
 
-// enterAs loads the console at a route, and logs in as a default user with one click.
-func (b *tab) enterAs(user string, p *process, route string) {
+// enter loads the console at a route, and logs in as test:tester with one click.
+func (b *tab) enter(p *process, route string) {
 	b.t.Helper()
 	b.do(chromedp.Navigate(p.url + "/_objstore/" + route))
-	b.click("Log in as " + user)
+	b.click("Log in as test:tester")
 	b.await("$('.shell')")
 }
 
@@ -106,7 +106,7 @@ func consoleStaysLoggedIn(b *tab, auth string) {
 		"test:tester=testing,test:tester2=testing2,test2:tester2=testing2,test:tester3:member=testing3,admin:admin:reseller=admin"}
 	code := b.serveWith(auth, flags...)
 	code.put("/c", "", "X-Container-Read", ".r:*,.rlistings")
-	b.enterAs("test:tester", code.process, "#/storage?container=c")
+	b.enter(code.process, "#/storage?container=c")
 	b.loadBy(chromedp.Reload())
 	b.sees("This container is empty", "test:tester")
 	expectSame(t, "what the browser keeps", b.eval(kept), `[{"objstore-login":"test:tester"},{},"","",null]`)

@@ -7,7 +7,7 @@ import (
 
 func consoleObjects(b *tab, auth string) {
 	code := b.serveWith(auth, "--ephemeral", "--container", "c,parts")
-	b.enterAs("test:tester", code.process, "#/storage?container=c")
+	b.enter(code.process, "#/storage?container=c")
 	editsMetadata(b, code)
 	deletesLargeObjects(b, code)
 	restoresVersions(b, code)
@@ -125,7 +125,7 @@ func consoleArchives(b *tab) {
 	code.put(path+"?multipart-manifest=put", `[{"path": "parts/1"}]`)
 	code.put(path, "plain")
 	code.send(http.MethodDelete, path, "")
-	b.enterAs("test:tester", code.process, "#/storage?container=c")
+	b.enter(code.process, "#/storage?container=c")
 	b.click("Versions")
 	b.lists("é/100%", "é/100%", "é/100%")
 

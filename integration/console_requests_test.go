@@ -39,7 +39,7 @@ func (b *tab) openRequest(text string) {
 func consoleRequests(b *tab, auth string) {
 	t := b.t
 	code := b.serveWith(auth, "--data", t.TempDir(), "--container", "c", "--temp-url-key", "secret")
-	b.enterAs("test:tester", code.process, "#/requests")
+	b.enter(code.process, "#/requests")
 	b.sees("Waiting for requests")
 
 	other := *code
@@ -78,7 +78,7 @@ func consoleCurl(b *tab) {
 	t := b.t
 	need(t, "curl")
 	code := b.serveWith("tempauth", "--ephemeral", "--container", "c", "--temp-url-key", "secret", "--path-prefix", "/object")
-	b.enterAs("test:tester", code.process, "#/requests")
+	b.enter(code.process, "#/requests")
 	const awkward = "-o it's \"$(touch ran)\" `touch ran` \\ é日本 [1-3] {a,b} * ? # ! %41 REDACTED"
 	name := "/c/" + url.PathEscape(awkward+"\n'; touch ran\n") + "/../x"
 	agent := []string{"User-Agent", "app", "Accept", "*/*"}
@@ -124,7 +124,7 @@ func consoleCurl(b *tab) {
 func consoleFollowsWrites(b *tab, auth string) {
 	t := b.t
 	code := b.serveWith(auth, "--data", t.TempDir())
-	b.enterAs("test:tester", code.process, "")
+	b.enter(code.process, "")
 	b.sees("No containers yet")
 	code.put("/c", "")
 	code.put("/c/a", "first")

@@ -19,7 +19,7 @@ func consoleSettings(b *tab, auth string) {
 	t := b.t
 	code := b.serveWith(auth, "--ephemeral")
 	code.put("/c", "", "X-Container-Meta-Old", "<i>é</i>", "X-Container-Meta-Kept", "1", "X-Container-Meta-Temp-URL-Key", "secret")
-	b.enterAs("test:tester", code.process, "#/storage?container=c")
+	b.enter(code.process, "#/storage?container=c")
 	b.click("Settings")
 	b.sees(map[string]string{"tempauth": "test:tester3", "keystone": "PROJECT_ID:USER_ID"}[auth])
 
@@ -87,7 +87,7 @@ func consoleAnotherCluster(b *tab) {
 	b.check("writing /info", os.WriteFile(info, []byte(`{"ratelimit": {}, "formpost": {}, "slo": {"max_manifest_segments": 5}, "swift": {"version": "2.13.1",
 		"max_file_size": 9, "container_listing_limit": 2, "account_listing_limit": 1, "policies": [{"name": "tape"}, {"name": "disk", "default": true}]}}`), 0o644))
 	code := b.serveWith("keystone", "--ephemeral", "--like", info, "--path-prefix", "/object", "--container", "a", "--temp-url-key", "secret")
-	b.enterAs("test:tester", code.process, "#/cluster")
+	b.enter(code.process, "#/cluster")
 	expectParts(t, b.text(".cluster"), "It leaves out: ratelimit", "2.13.1 default: 2.38.1", "Keystone default: tempauth", code.storageURL,
 		"container_listing_limit2 default: 10,000", "tempurloff default: on", "max_manifest_segments 5 default: 1,000", "allowed_digests sha1 default:", "diskNew containers get it")
 	expectSame(t, "a mark on what does not differ", b.eval("[...document.querySelectorAll('.pairs > div')].find((e) => e.textContent.includes('max_meta_count')).querySelector('.differs')"), "null")
