@@ -123,7 +123,7 @@ func consoleCurl(b *tab) {
 
 func consoleFollowsWrites(b *tab, auth string) {
 	t := b.t
-	code := b.serveWith(auth, "--data", t.TempDir())
+	code := b.serveWith(auth, "--ephemeral")
 	b.enter(code.process, "")
 	b.sees("No containers yet")
 	code.put("/c", "")
@@ -133,6 +133,9 @@ func consoleFollowsWrites(b *tab, auth string) {
 	b.click("a")
 	b.sees("first")
 
+	admin, _ := code.logInBy(auth, "admin", "admin", "admin")
+	fetch(t, http.MethodPost, code.url+"/_objstore/faults", strings.NewReader(`{"method": "GET", "path": "*/c", "status": 503, "times": 1}`), "X-Auth-Token", admin)
+	listings := len(code.journal("method=GET"))
 	b.eval("(window.row = document.querySelector('tbody tr'), true)")
 	code.put("/c/b", "")
 	b.lists("a", "b")
@@ -141,6 +144,8 @@ func consoleFollowsWrites(b *tab, auth string) {
 	code.send(http.MethodDelete, "/c/b", "")
 	b.lists("a")
 	b.sees("second")
+	expectSame(t, "the GETs in the journal", len(code.journal("method=GET")), listings)
+	expectSame(t, "the listing that the fault was meant for", code.send(http.MethodGet, "/c", "").status, http.StatusServiceUnavailable)
 
 	// Two reads of the journal from now, the console has caught up. After that, the user's reads must cause no request.
 	since := func(path string) string {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/objstore/objstore/auth"
+	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/fixture/control"
 	"github.com/objstore/objstore/internal/wire"
 )
@@ -62,7 +63,7 @@ func (e *exchange) log() {
 func (e *exchange) isRoutine() bool {
 	r := e.request
 	_, inProcess := e.ResponseWriter.(*wire.Recorder)
-	return e.isHealthCheck() || r.Method == http.MethodGet && (inProcess || strings.HasPrefix(r.URL.Path, control.Prefix))
+	return e.isHealthCheck() || console.IsRefresh(r) || r.Method == http.MethodGet && (inProcess || strings.HasPrefix(r.URL.Path, control.Prefix))
 }
 
 func (e *exchange) isHealthCheck() bool {

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/objstore/objstore/internal/console"
 	"github.com/objstore/objstore/internal/fixture/control"
 	"github.com/objstore/objstore/internal/store"
 	"github.com/objstore/objstore/internal/transport"
@@ -59,7 +60,7 @@ func (o *observer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	_, inProcess := w.(*wire.Recorder)
 	e := &exchange{ResponseWriter: w, observer: o, request: r, start: time.Now(), era: store.EraOf(ctx)}
-	e.underTest = !inProcess && !strings.HasPrefix(r.URL.Path, control.Prefix)
+	e.underTest = !inProcess && !strings.HasPrefix(r.URL.Path, control.Prefix) && !console.IsRefresh(r)
 	e.entry = control.Request{Time: o.now().UTC(), Method: redactText(r.Method)}
 	e.entry.TransID = transactionID(e.entry.Time, r.Header.Get("X-Trans-Id-Extra"))
 	ids := []string{e.entry.TransID}

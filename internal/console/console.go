@@ -44,6 +44,13 @@ func Greet(next http.Handler) http.Handler {
 	})
 }
 
+// IsRefresh reports whether r is a read by which a page keeps itself up to date. The user
+// did not ask for it, so it should use up none of their faults, and no room in their journal.
+func IsRefresh(r *http.Request) bool {
+	mark := r.Header["X-Trans-Id-Extra"]
+	return len(mark) == 1 && mark[0] == "console-refresh" && (r.Method == http.MethodGet || r.Method == http.MethodHead)
+}
+
 func (s Site) serve(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()
 	h.Set("Content-Security-Policy", policy)
