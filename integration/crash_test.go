@@ -39,7 +39,7 @@ const (
 
 // TestCrash kills the server again and again while it writes. The seed fixes
 // what is drawn; how the writers interleave is up to the machine.
-func TestCrash(t *testing.T) {
+func TestCrash(t *testing.T) { //nolint:tparallel // Each subtest is one life of the same server.
 	t.Parallel()
 	run := crashRun{data: filepath.Join(t.TempDir(), "data"), random: rand.New(rand.NewPCG(*crashSeed, 0))}
 	for i := range crashWriters {
