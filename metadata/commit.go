@@ -124,7 +124,17 @@ func (db *DB) commit(group []*update) error {
 
 // transact runs fn in a writable transaction of its own.
 func (f *file) transact(fn func(*bolt.Tx) error) error {
-	err := guard(func() error { return f.bolt.Update(fn) })
+	err := guard(func() error {
+		return f.bolt.Update(func(tx *bolt.Tx) error {
+			if f.unmarked {
+				if err := markFormat(tx); err != nil {
+					return err
+				}
+			}
+			return fn(tx)
+		})
+	})
+	f.unmarked = f.unmarked && err != nil
 	f.verdict.note(err)
 	return restoreErrno(err)
 }

@@ -29,6 +29,8 @@ type file struct {
 	raw     *os.File // bbolt closes it
 	info    fs.FileInfo
 	verdict verdict
+	// unmarked is set while the format is left for the first commit to write.
+	unmarked bool
 }
 
 // isAt reports whether path leads to f. While f is open, no other file can get its identity.
@@ -83,6 +85,9 @@ func (f *file) adopt(path string) error {
 	case !f.isAt(path): // The process that had the lock has put another file there.
 		return ErrLocked
 	case f.bolt.IsReadOnly():
+		return nil
+	case blank && f.bolt.NoSync:
+		f.unmarked = true
 		return nil
 	case blank:
 		return f.transact(markFormat)

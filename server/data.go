@@ -25,7 +25,7 @@ func (s *Server) openStore() (err error) {
 		}
 		dir = s.temp.Path
 	}
-	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, NoSync: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
+	s.store, err = store.Open(dir, store.Options{Cluster: s.cluster, Ephemeral: s.cfg.Ephemeral, Now: s.clock.Now, Logger: s.cfg.Logger})
 	switch {
 	case errors.Is(err, metadata.ErrLocked):
 		return fmt.Errorf("data folder %s is %w; stop that, or use another folder", dir, err)

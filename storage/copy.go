@@ -6,7 +6,7 @@ import (
 	"sync"
 )
 
-// An upload takes one chunk of memory until it outgrows that. Then it may run
+// An upload takes one small chunk of memory until it outgrows that. Then it may run
 // ahead of its hash by fewChunks, or by manyChunks while it has little company:
 // that rides out the disk's stalls, which other uploads would otherwise fill.
 const (
@@ -16,9 +16,15 @@ const (
 	littleCompany = 2
 )
 
-type chunk = [chunkSize]byte
+type (
+	firstChunk = [32 << 10]byte
+	chunk      = [chunkSize]byte
+)
 
-var chunks = sync.Pool{New: func() any { return new(chunk) }}
+var (
+	firstChunks = sync.Pool{New: func() any { return new(firstChunk) }}
+	chunks      = sync.Pool{New: func() any { return new(chunk) }}
+)
 
 func newChunk() []byte   { return chunks.Get().(*chunk)[:] }
 func freeChunk(c []byte) { chunks.Put((*chunk)(c[:chunkSize])) }

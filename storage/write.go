@@ -21,9 +21,9 @@ type Blob struct {
 // is held until Release. If Write fails it leaves nothing, and an error from r
 // comes back as it was.
 func (b *Blobs) Write(r io.Reader) (Blob, error) {
-	first := newChunk()
-	defer freeChunk(first)
-	n, more, err := fill(first, r)
+	first := firstChunks.Get().(*firstChunk)
+	defer firstChunks.Put(first)
+	n, more, err := fill(first[:], r)
 	if err != nil || n == 0 {
 		return Blob{MD5: md5.Sum(nil)}, err
 	}

@@ -1,8 +1,8 @@
 package cluster
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -18,8 +18,12 @@ func (v Version) Before(major, minor int) bool {
 }
 
 func (v Version) numbers() (n [2]int, ok bool) {
-	_, err := fmt.Sscanf(string(v), "%d.%d", &n[0], &n[1])
-	return n, err == nil
+	major, rest, _ := strings.Cut(string(v), ".")
+	minor := strings.TrimSuffix(rest, strings.TrimLeft(rest, "0123456789"))
+	var majorErr, minorErr error
+	n[0], majorErr = strconv.Atoi(major)
+	n[1], minorErr = strconv.Atoi(minor)
+	return n, majorErr == nil && minorErr == nil
 }
 
 func (v Version) isValid() bool {

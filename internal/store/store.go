@@ -45,6 +45,9 @@ const (
 type Options struct {
 	// NoSync skips every sync, for data that need not outlive the machine's next crash.
 	NoSync bool
+	// Ephemeral is for a new, empty folder that nothing will open again. It implies NoSync,
+	// and does without the folder "blobs": making and removing that is 3% of a short test.
+	Ephemeral bool
 	// Cluster has the limits. Nil means cluster.Default.
 	Cluster *cluster.Cluster
 	// Now is the clock. Nil means time.Now.
@@ -81,6 +84,10 @@ func Open(dir string, opts Options) (*Store, error) {
 	if s.now == nil {
 		s.now = time.Now
 	}
+	blobsDir := blobsFolder
+	if opts.Ephemeral {
+		opts.NoSync, blobsDir = true, ""
+	}
 	fsys := opts.FS
 	if fsys == nil {
 		fsys = storage.Disk{NoSync: opts.NoSync}
@@ -90,7 +97,7 @@ func Open(dir string, opts Options) (*Store, error) {
 		return nil, err
 	}
 	s.disk = &folder{path: dir, fs: fsys, noSync: opts.NoSync, present: s.Health}
-	s.blobs = storage.New(filepath.Join(dir, blobsFolder), outsideReserve{s.disk, &s.reserve})
+	s.blobs = storage.New(filepath.Join(dir, blobsDir), outsideReserve{s.disk, &s.reserve})
 	s.reserve = reserve{path: filepath.Join(dir, reserveFile), fs: s.disk}
 	if s.db, err = openMetadata(dir, fsys, s.blobs, opts.NoSync); err != nil {
 		return nil, err

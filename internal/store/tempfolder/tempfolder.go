@@ -41,14 +41,14 @@ func New(parent string) (*Folder, error) {
 		} else if err != nil {
 			return nil, errors.Join(err, os.Remove(t.Path))
 		}
-		t.sweeping.Go(func() { sweep(parent) })
+		t.sweeping.Go(func() { sweep(parent, filepath.Base(t.Path)) })
 		return t, nil
 	}
 }
 
 // sweep removes the folders of this user's dead servers. What it
 // cannot remove does no harm, and the next start tries again.
-func sweep(parent string) {
+func sweep(parent, own string) {
 	dir, err := os.Open(parent)
 	if err != nil {
 		return
@@ -57,7 +57,7 @@ func sweep(parent string) {
 	names, _ := dir.Readdirnames(0)
 	for _, name := range names {
 		number, ok := strings.CutPrefix(name, prefix)
-		if !ok || number == "" || strings.Trim(number, "0123456789") != "" {
+		if !ok || name == own || number == "" || strings.Trim(number, "0123456789") != "" {
 			continue
 		}
 		path := filepath.Join(parent, name)
