@@ -1,6 +1,9 @@
 package metadata
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // Switch is a setting that is on, off, or was never set.
 type Switch int64
@@ -100,8 +103,12 @@ func (a *Account) setField(tag byte, v []byte) error {
 
 // Account returns an account's record. If there is none, only Name is set.
 func (tx *Tx) Account(name string) (a Account, ok bool) {
-	a.Name = name
-	ok = tx.load(accountsBucket, []byte(name), &a)
+	a, ok = tx.file.recents.accounts.recall(tx, recordKey{account: name}, func() (a Account, ok bool) {
+		a.Name = name
+		ok = tx.load(accountsBucket, []byte(name), &a)
+		return a, ok
+	})
+	a.Meta, a.Quotas = slices.Clone(a.Meta), slices.Clone(a.Quotas)
 	return a, ok
 }
 

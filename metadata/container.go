@@ -3,6 +3,7 @@ package metadata
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 )
 
 // Container is the record of a container.
@@ -97,8 +98,12 @@ func (c *Container) keyPrefix(spare int) []byte {
 // Container returns a container's record. If there is none, only the names are
 // set, and the container reads as empty.
 func (tx *Tx) Container(account, name string) (c Container, ok bool) {
-	c.Account, c.Name = account, name
-	ok = tx.load(containersBucket, containerKey(account, name), &c)
+	c, ok = tx.file.recents.containers.recall(tx, recordKey{account: account, name: name}, func() (c Container, ok bool) {
+		c.Account, c.Name = account, name
+		ok = tx.load(containersBucket, containerKey(account, name), &c)
+		return c, ok
+	})
+	c.Meta = slices.Clone(c.Meta)
 	return c, ok
 }
 

@@ -3,6 +3,7 @@ package metadata
 import (
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io/fs"
 	"os"
 	"strconv"
@@ -29,6 +30,7 @@ type file struct {
 	raw     *os.File // bbolt closes it
 	info    fs.FileInfo
 	verdict verdict
+	recents recents
 	// unmarked is set while the format is left for the first commit to write.
 	unmarked bool
 }
@@ -146,6 +148,7 @@ func openBolt(path string, opts bolt.Options) (*file, error) {
 		if f.info, err = f.raw.Stat(); err != nil {
 			return nil, errors.Join(err, f.bolt.Close())
 		}
+		f.recents.seed = maphash.MakeSeed()
 		return &f, nil
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, ErrLocked

@@ -1,6 +1,7 @@
 package metadata
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -55,7 +56,11 @@ func (s Slot) usage(n, size int64) Usage {
 
 // Object returns the record in a slot, even if it has expired.
 func (tx *Tx) Object(c *Container, s Slot) (o Object, ok bool) {
-	ok = tx.load(s.bucket(), s.key(c), &o)
+	o, ok = tx.file.recents.objects.recall(tx, recordKey{container: c.id, name: s.Name, version: s.Version}, func() (o Object, ok bool) {
+		ok = tx.load(s.bucket(), s.key(c), &o)
+		return o, ok
+	})
+	o.Meta, o.Headers, o.Large, o.Link = slices.Clone(o.Meta), slices.Clone(o.Headers), clone(o.Large), clone(o.Link)
 	return o, ok
 }
 

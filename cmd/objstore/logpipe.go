@@ -15,7 +15,7 @@ const (
 	// logBacklog is how many bytes of log may wait for a slow reader.
 	logBacklog = 1 << 20
 	// logPause lets the lines of a busy server share one write.
-	logPause = 2 * time.Millisecond
+	logPause = 10 * time.Millisecond
 	// flushTime is how long a reader gets to take the last lines.
 	flushTime = time.Second
 )
@@ -26,6 +26,8 @@ type logPipe struct {
 	out io.Writer
 	// tell is called with the number of lines that were dropped, once there is room again.
 	tell func(dropped int)
+	// hurry ends a pause.
+	hurry chan struct{}
 
 	mu      sync.Mutex
 	waiting []byte
@@ -67,7 +69,10 @@ func (p *logPipe) drain() {
 			p.tell(dropped)
 		}
 		_, _ = p.out.Write(batch) // If the reader is gone, there is nobody to tell.
-		time.Sleep(logPause)
+		select {
+		case <-time.After(logPause):
+		case <-p.hurry:
+		}
 	}
 }
 
@@ -76,10 +81,13 @@ func (p *logPipe) flush() {
 	p.mu.Lock()
 	drained := p.drained
 	p.mu.Unlock()
-	if drained != nil {
+	for timeout := time.After(flushTime); drained != nil; {
 		select {
+		case p.hurry <- struct{}{}:
 		case <-drained:
-		case <-time.After(flushTime):
+			return
+		case <-timeout:
+			return
 		}
 	}
 }
@@ -90,7 +98,7 @@ func (f *serverFlags) logger(env *environment) (*slog.Logger, func()) {
 	// the process. To ignore the signal would pass that on to exec's command.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 
-	pipe, options := &logPipe{out: env.stderr}, &slog.HandlerOptions{Level: slog.Level(f.LogLevel)}
+	pipe, options := &logPipe{out: env.stderr, hurry: make(chan struct{})}, &slog.HandlerOptions{Level: slog.Level(f.LogLevel)}
 	var handler slog.Handler = slog.NewTextHandler(pipe, options)
 	if f.LogFormat == "json" {
 		handler = slog.NewJSONHandler(pipe, options)

@@ -73,10 +73,8 @@ func (c *conn) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := c.requests.Read(p)
-	if err != nil {
-		if cause := chunkError(""); errors.As(err, &cause) {
-			c.warn(cause.Error())
-		}
+	if cause, ok := err.(chunkError); ok { //nolint:errorlint // It is never wrapped, and every request ends a read with an error.
+		c.warn(cause.Error())
 	}
 	return n, err
 }
