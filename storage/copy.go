@@ -37,10 +37,15 @@ func (b *Blobs) copyAndHash(w io.Writer, sum hash.Hash, r io.Reader) (size int64
 		depth = manyChunks
 	}
 	defer b.copying.Add(-1)
-	filled, hashed := make(chan []byte, depth), make(chan struct{})
+	// Once the queue is full, the copy rests until half of it is free. Woken for each
+	// chunk, it would keep landing on the hashing thread's CPU, and cost that a tenth.
+	filled, halfFree, hashed := make(chan []byte, depth), make(chan struct{}, 1), make(chan struct{})
 	go func() {
 		defer close(hashed)
 		for c := range filled {
+			if len(filled) <= depth/2 && len(halfFree) == 0 {
+				halfFree <- struct{}{}
+			}
 			sum.Write(c)
 			freeChunk(c)
 		}
@@ -53,6 +58,9 @@ func (b *Blobs) copyAndHash(w io.Writer, sum hash.Hash, r io.Reader) (size int64
 		c, n := newChunk(), 0
 		if n, more, err = fill(c, r); err == nil {
 			_, err = w.Write(c[:n])
+		}
+		for len(filled) == depth {
+			<-halfFree
 		}
 		filled <- c[:n]
 		size += int64(n)
