@@ -12,8 +12,9 @@ func TestTheCacheNeverServesWhatIsGone(t *testing.T) {
 	for i := range 2 * cacheSlots { // Blobs must come to share slots.
 		name, text := fmt.Sprint("c/", i%50), fmt.Sprint("text ", i)
 		r.putText(name, text)
-		r.wantText(name, text)
-		r.wantText(name, text)
+		for range 3 { // The third read is from the cache.
+			r.wantText(name, text)
+		}
 	}
 	r.must(r.deleteObject("c/0"))
 	if _, err := r.read("c/0"); !errors.Is(err, ErrNoObject) {

@@ -132,14 +132,6 @@ func (c *Content) writeBlob(w io.Writer, r byterange.Range) error {
 	if r.Length == 0 {
 		return nil
 	}
-	if c.cached == nil && r.Length == c.Size && c.Size <= cacheLimit && c.Large == nil {
-		bytes := make([]byte, c.Size)
-		if _, err := c.file.ReadAt(bytes, 0); err != nil {
-			return fmt.Errorf("%w: %s: %w", ErrDamaged, c.path, err)
-		}
-		c.cached = bytes
-		c.handle.store.cache.put(c.Blob, bytes)
-	}
 	if c.cached != nil {
 		_, err := w.Write(c.cached[r.Start:r.End()])
 		return err
@@ -149,6 +141,9 @@ func (c *Content) writeBlob(w io.Writer, r byterange.Range) error {
 		defer smallBuffers.Put(buf)
 		if _, err := c.file.ReadAt(buf[:r.Length], r.Start); err != nil {
 			return fmt.Errorf("%w: %s: %w", ErrDamaged, c.path, err)
+		}
+		if r.Length == c.Size && c.Large == nil {
+			c.handle.store.cache.offer(c.Blob, buf[:r.Length])
 		}
 		_, err := w.Write(buf[:r.Length])
 		return err
