@@ -65,7 +65,7 @@ func (c *crowd) name(i int) string { return folderName(i/(c.objects/folders)) + 
 func folderName(i int) string { return fmt.Sprintf("folder-%04d/", i) }
 
 func (c *crowd) start(ctx context.Context, s *stage) (*server, error) {
-	return c.startObjstore(ctx, s, "--data", filepath.Join(c.work, fmt.Sprint("data-", c.objects)))
+	return c.startObjstore(ctx, s, c.binary, "--data", filepath.Join(c.work, fmt.Sprint("data-", c.objects)))
 }
 
 // startIdle waits out the sweep that follows a start, which would slow both of a row's servers.
