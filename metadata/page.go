@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"io"
 	"os"
+	"slices"
 	"sync"
 )
 
@@ -139,15 +140,16 @@ var (
 	errKeyOrder  = errors.New("its keys are out of order")
 )
 
-// elements returns the table of a branch or leaf whose keys must be from low up to high. A nil high is no limit.
-func (p page) elements(low, high []byte) ([]element, error) {
+// elements returns the table of a branch or leaf whose keys must be from low up to high. A nil high
+// is no limit. The table is written over room, if that is large enough.
+func (p page) elements(room []element, low, high []byte) ([]element, error) {
 	if len(p) < headerSize || p.kind() != leafPage && (p.kind() != branchPage || p.count() == 0) {
 		return nil, errPageKind
 	}
 	if _, hidden := p.element(leafPage, 0); hidden && p.count() == 0 {
 		return nil, errPageTable
 	}
-	all := make([]element, 0, p.count())
+	all := slices.Grow(room[:0], int(p.count()))
 	next := headerSize + p.count()*elementSize
 	for i := range p.count() {
 		e, ok := p.element(p.kind(), i)

@@ -29,6 +29,22 @@ type survey struct {
 	fault func(bucket string, err error)
 
 	use []pageUse
+	// spare is memory to use again, since allocating was most of a large store's start. None is kept if record is set.
+	spare []scratch
+}
+
+// scratch is room for one page and its table.
+type scratch struct {
+	page     page
+	elements []element
+}
+
+func (s *survey) takeScratch() (room scratch) {
+	if last := len(s.spare) - 1; last >= 0 {
+		room, s.spare = s.spare[last], s.spare[:last]
+		return room
+	}
+	return scratch{page: make(page, s.pageSize)}
 }
 
 var errPageNumber = errors.New("it is outside the file, or in two places at once")
@@ -66,12 +82,11 @@ func (s *survey) claim(id, count uint64, use pageUse) error {
 	return nil
 }
 
-// read returns a page with its overflow.
-func (s *survey) read(id uint64) (page, error) {
+// read returns a page with its overflow. One that has none is read into p.
+func (s *survey) read(id uint64, p page) (page, error) {
 	if id >= s.pages {
 		return nil, errPageNumber
 	}
-	p := make(page, s.pageSize)
 	_, err := s.file.ReadAt(p, int64(id*s.pageSize))
 	switch {
 	case err != nil:
@@ -88,9 +103,13 @@ func (s *survey) read(id uint64) (page, error) {
 // walk surveys a page and all below it, and reports whether it is a sound leaf.
 func (s *survey) walk(bucket string, id uint64, low, high []byte) (isLeaf bool) {
 	var elements []element
-	p, err := s.read(id)
+	room := s.takeScratch()
+	if s.record == nil {
+		defer func() { s.spare = append(s.spare, scratch{room.page, elements[:0]}) }()
+	}
+	p, err := s.read(id, room.page)
 	if err == nil {
-		elements, err = p.elements(low, high)
+		elements, err = p.elements(room.elements, low, high)
 	}
 	if err == nil && p.overflow() > 0 && (len(elements) == 0 || elements[len(elements)-1].end < p.overflow()*s.pageSize) {
 		err = errPageTable
@@ -145,7 +164,7 @@ func (s *survey) bucket(name string, id uint64, header []byte) {
 		s.walk(name, root, nil, nil)
 		return
 	}
-	elements, err := inline.elements(nil, nil)
+	elements, err := inline.elements(nil, nil, nil)
 	if err == nil && (root != 0 || inline.kind() != leafPage) {
 		err = errPageKind
 	}
@@ -167,7 +186,7 @@ func (s *survey) markFree() error {
 	if s.freelist == noFreelist {
 		return nil
 	}
-	p, err := s.read(s.freelist)
+	p, err := s.read(s.freelist, s.takeScratch().page)
 	if err != nil {
 		return pageFault(s.freelist, err)
 	}
