@@ -144,7 +144,7 @@ func (s *Service) Renew(t Token) Token {
 func (s *Service) issue(l *login) {
 	delete(s.tokens, hash(l.previous.Value))
 	now := s.cfg.Now()
-	l.previous, l.token = l.token, Token{Value: newTokenValue(), User: l.user, Issued: now, Expires: now.Add(s.cfg.TokenLife)}
+	l.previous, l.token = l.token, Token{Value: wire.NewToken(), User: l.user, Issued: now, Expires: now.Add(s.cfg.TokenLife)}
 	l.token.User.Key = ""
 	s.tokens[hash(l.token.Value)] = l.token
 }
@@ -165,5 +165,3 @@ func (s *Service) Validate(value string) (Token, error) {
 }
 
 func hash(secret string) [sha256.Size]byte { return sha256.Sum256([]byte(secret)) }
-
-func newTokenValue() string { return wire.AccountPrefix + "tk" + wire.RandomHex(16) }

@@ -85,6 +85,7 @@ type Config struct {
 
 // complete returns the configuration with its defaults filled in, or what is wrong with it.
 func (c Config) complete() (Config, error) {
+	c.Journal = c.Journal || c.Control
 	if c.Setup == nil {
 		c.Setup = new(seed.Plan)
 	}

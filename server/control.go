@@ -23,7 +23,7 @@ func (s *Server) control(uploads *agile.Handler) *control.API {
 			return s.resetData(ctx)
 		},
 	}
-	if s.cfg.Control || s.cfg.Journal {
+	if s.cfg.Journal {
 		api.Journal = new(control.Journal)
 	}
 	if s.cfg.Control {
@@ -35,7 +35,7 @@ func (s *Server) control(uploads *agile.Handler) *control.API {
 // site returns what the console needs to know of the server.
 func (s *Server) site() console.Site {
 	return console.Site{
-		Cluster: s.cluster, Users: s.users, Control: s.cfg.Control, Journal: s.cfg.Control || s.cfg.Journal,
+		Cluster: s.cluster, Users: s.users, Control: s.cfg.Control, Journal: s.cfg.Journal,
 		Radosgw: s.cfg.Dialect == Radosgw, PathPrefix: s.cfg.PathPrefix, StorageDomain: s.cfg.StorageDomain, Regions: s.cfg.Regions,
 	}
 }

@@ -46,9 +46,6 @@ func (s *Server) seed(ctx context.Context) error {
 // resetData leaves the store with just the seed. No request may commit meanwhile.
 func (s *Server) resetData(ctx context.Context) error { return s.store.ResetTo(ctx, s.applySeed) }
 
-// health returns why the store cannot be relied on, or nil.
-func (s *Server) health() error { return s.store.Health() }
-
 func (s *Server) closeStore() (err error) {
 	if s.store != nil {
 		err = s.store.Close()

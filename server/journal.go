@@ -94,8 +94,8 @@ func namesSecret(name string) bool {
 	case "X-Auth-Token":
 		return true
 	}
-	name = strings.ToLower(strings.ReplaceAll(name, "_", "-"))
+	name = strings.ToLower(strings.ReplaceAll(name, "_", "-")) + "-"
 	return slices.ContainsFunc([]string{"token", "key-", "secret", "pass-", "password", "authorization", "cookie", "signature", "-sig-"}, func(word string) bool {
-		return strings.Contains(name+"-", word)
+		return strings.Contains(name, word)
 	})
 }

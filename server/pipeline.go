@@ -48,7 +48,7 @@ func (s *Server) proxy() (swift.Endpoints, error) {
 	if err != nil {
 		return swift.Endpoints{}, err
 	}
-	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage, Health: s.health}
+	proxy := swift.Endpoints{Cluster: s.cluster, Storage: storage, Login: http.HandlerFunc(s.users.ServeLogin), Elsewhere: storage, Health: s.store.Health}
 	proxy, err = s.dialect.Adapt(proxy, s.store, s.users, s.cfg.PublicURL)
 	proxy.Login = s.front().Login(proxy.Login, s.baseURL)
 	return proxy, err

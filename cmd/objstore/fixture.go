@@ -41,7 +41,7 @@ func (c *fixtureCmd) Run(ctx context.Context, command *kong.Context, env *enviro
 	}()
 	defer tuneRuntime(!c.Ephemeral)()
 
-	line := ready{Env: map[string]string{}, ControlToken: wire.AccountPrefix + "tk" + wire.RandomHex(16)}
+	line := ready{Env: map[string]string{}, ControlToken: wire.NewToken()}
 	server, err := c.start(stopping, env, line.ControlToken)
 	if stopping.Err() != nil && err != nil {
 		return nil // It was asked to stop.

@@ -86,9 +86,10 @@ func (h *terminalHandler) paint(level slog.Level, text string) string {
 func printable(text string) string {
 	var b strings.Builder
 	for _, r := range text {
-		if quoted := strconv.QuoteRune(r); unicode.IsPrint(r) {
+		if unicode.IsPrint(r) {
 			b.WriteRune(r)
 		} else {
+			quoted := strconv.QuoteRune(r)
 			b.WriteString(quoted[1 : len(quoted)-1])
 		}
 	}

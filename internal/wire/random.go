@@ -11,3 +11,6 @@ func RandomHex(size int) string {
 	_, _ = rand.Read(b) // It never fails.
 	return hex.EncodeToString(b)
 }
+
+// NewToken returns a random token in tempauth's form.
+func NewToken() string { return AccountPrefix + "tk" + RandomHex(16) }
